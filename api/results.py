@@ -1,23 +1,20 @@
 """Working on from a finished study's store. Nothing in the store is run."""
 
-import warnings
 from collections.abc import Sequence
-from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import xarray as xr
 
 from sidesway.storage.store import open_store
-from sidesway.tasks.errors import InputWarning
+from sidesway.tasks.errors import warn
+from sidesway.tasks.inputs.paths import PathName
 
 if TYPE_CHECKING:
     from sidesway.tasks.surrogates.surrogate import Surrogate
 
-Location = str | PathLike[str]
 
-
-def report(store: Location, out: Location | None = None) -> Path:
+def report(store: PathName, out: PathName | None = None) -> Path:
     """Write the study's HTML report, by default beside the store, and return its path."""
     from sidesway.reports.write import write_report
 
@@ -25,9 +22,9 @@ def report(store: Location, out: Location | None = None) -> Path:
 
 
 def export(
-    store: Location,
+    store: PathName,
     to: str,
-    out: Location,
+    out: PathName,
     *,
     curve: str | None = None,
     drifts: Sequence[float] = (),
@@ -43,7 +40,7 @@ def export(
 
 
 def refit(
-    store: Location,
+    store: PathName,
     *,
     drift: float | None = None,
     slope_ratio: float | None = None,
@@ -63,7 +60,7 @@ def refit(
 
 
 def load_surrogate(
-    store: Location, target: str = "mean_ln_sa", model: str | None = None
+    store: PathName, target: str = "mean_ln_sa", model: str | None = None
 ) -> "Surrogate":
     """A study's surrogate of "mean_sa", "mean_ln_sa" or "std_ln_sa".
 
@@ -76,5 +73,5 @@ def load_surrogate(
 
 def _marked(group: xr.Dataset) -> xr.Dataset:
     if group.attrs["incomplete"]:
-        warnings.warn(f"Incomplete data: {group.attrs['incomplete']}", InputWarning, stacklevel=3)
+        warn(f"Incomplete data: {group.attrs['incomplete']}")
     return group

@@ -1,24 +1,22 @@
 """Running studies and reading their stores from Python."""
 
 import warnings
-from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
 from sidesway.storage.progress import read_progress
 from sidesway.storage.store import Store, open_store
+from sidesway.tasks.inputs.paths import PathName
 
 if TYPE_CHECKING:
     from distributed import Client
 
-Location = str | PathLike[str]
-
 
 def run(
-    study: Location,
+    study: PathName,
     *,
-    store: Location | None = None,
+    store: PathName | None = None,
     client: "Client | None" = None,
     workers: int | None = None,
     samples: int | None = None,
@@ -28,7 +26,7 @@ def run(
 
     The work goes to `client`, or else to a local cluster of `workers` processes. `samples` and
     `engine` stand in for the study's own. Returns the results as `open` does, with the report's
-    path in `attrs["report"]`.
+    path in `attrs["report"]`. It warns if the audit fell short or a method did not converge.
     """
     from sidesway.workflows.runner import Where, run_plan
     from sidesway.workflows.study_file import read_study
@@ -39,7 +37,7 @@ def run(
 
 
 def retry(
-    store: Location,
+    store: PathName,
     *,
     client: "Client | None" = None,
     workers: int | None = None,
@@ -57,13 +55,13 @@ def retry(
     return _finish(retry_store(store, where, amend=Repair(task_timeout, model)))
 
 
-def status(store: Location) -> dict[str, Any]:
+def status(store: PathName) -> dict[str, Any]:
     """A study's `state`, its `total`, `done`, `failed` and `pending` tasks, and its `failures`."""
     return read_progress(open_store(store)).to_json()
 
 
 def verify(
-    store: Location, count: int = 10, *, seed: int = 1, workers: int | None = None
+    store: PathName, count: int = 10, *, seed: int = 1, workers: int | None = None
 ) -> dict[str, Any]:
     """Replay stored analyses in OpenSeesPy: the `count`, `median_error` and `max_error` of drift.
 
@@ -74,7 +72,7 @@ def verify(
     return audit.verify(open_store(store), count, seed, workers).to_json()
 
 
-def open(store: Location) -> xr.DataTree:
+def open(store: PathName) -> xr.DataTree:
     """All of a store's groups, verified and in memory: `open("rc4.zarr")["ida"].collapse_sa`.
 
     Nothing in the store is run. A task whose data is damaged reads as pending. If any work is not
@@ -84,10 +82,12 @@ def open(store: Location) -> xr.DataTree:
 
 
 def _finish(store: Store) -> xr.DataTree:
-    from sidesway.reports.write import write_report
+    from sidesway.reports.write import shortfall, write_report
 
     report, tree = write_report(store), _tree(store)
     tree.attrs["report"] = str(report)
+    if reason := shortfall(store):
+        warnings.warn(f"{store.location}: {reason}", stacklevel=3)
     return tree
 
 

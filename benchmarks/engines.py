@@ -14,7 +14,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import sidesway
-from sidesway.tasks.engines.fast.engine import FastEngine, prepare
+from sidesway.tasks.engines.fast.engine import FastEngine
 from sidesway.tasks.engines.opensees import ladder, library
 from sidesway.tasks.engines.opensees.engine import OpenSeesEngine
 from sidesway.tasks.frames.build import build_model
@@ -108,7 +108,6 @@ if __name__ == "__main__":
     parser.add_argument("--analyses", type=int, default=4)
     options = parser.parse_args()
     warnings.filterwarnings("ignore", "The hinge equations")
-    prepare()
     # Quicker on these frames than the engine's own first choice, though it fails more often.
     ladder.FIRST_RUNG = ("KrylovNewton", "-maxDim", 6), 30
     library.load().logFile(os.devnull, "-noEcho")

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import psutil
 
+import sidesway
 from sidesway.cluster.connect import connect
 from sidesway.workflows import ida
 from sidesway.workflows.runner import Where, run_plan
@@ -42,14 +43,13 @@ def on_cluster(plan, store, workers):
     """A warm cluster's run, its CPU seconds in the kernel, and those of this process."""
 
     def curves_only(run):
-        samples, records = run.store.read("samples"), run.store.read("records")
-        ida.trace_curves(run, "ida", ida.curve_job(run.store, samples, records), samples)
+        ida.trace_curves(run, "ida", ida.curve_job(run.store), run.store.read("samples"))
 
     def warm_and_time(dask_worker):
         from sidesway.tasks.engines.fast import engine
         from sidesway.workflows import batch, curves  # noqa: F401
 
-        engine.prepare()
+        sidesway.analyze("rc4", "farfield:1a", sa=0.1)
         advance, dask_worker.kernel_seconds = engine.advance, 0.0
 
         def timed(*arguments):

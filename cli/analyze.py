@@ -1,6 +1,5 @@
 """`sidesway analyze`."""
 
-import warnings
 from dataclasses import asdict
 from typing import Annotated
 
@@ -8,7 +7,7 @@ import typer
 
 from sidesway.cli.options import EngineName, FrameArgument
 from sidesway.cli.output import Json, fall_short, print_json, print_table
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.motions.read import read
 from sidesway.tasks.motions.record import Record
 from sidesway.tasks.motions.units import CHOICES
@@ -67,10 +66,8 @@ def _read(spec: str, record_dt: float | None, dt: float | None, units: str | Non
         if dt is None or record_dt is not None:
             raise
     records = read(spec, dt=dt, units=units)
-    warnings.warn(
+    warn(
         f"{spec} has no even step of its own, so --dt {dt:g} is taken as the record's step too. "
-        "If that is another, give --record-dt.",
-        InputWarning,
-        stacklevel=2,
+        "If that is another, give --record-dt."
     )
     return records

@@ -8,7 +8,7 @@ from sidesway.storage.store import Store
 
 def finish(store: Store, *, as_json: bool) -> None:
     from sidesway.reports.audit import stored_audit, verdict
-    from sidesway.reports.write import full_page, reporter, write_report
+    from sidesway.reports.write import full_page, reporter, shortfall, write_report
 
     progress, page = read_progress(store), full_page(store)
     report = write_report(store, page=page)
@@ -27,10 +27,8 @@ def finish(store: Store, *, as_json: bool) -> None:
     if audit := stored_audit(store):
         notice(f"Audit: {verdict(audit)}")
     require_complete(progress, store.location)
-    if audit and audit.fault:
-        fall_short(audit.fault)
-    if summary.get("converged") is False:
-        fall_short("The method did not converge, so its result cannot be relied on.")
+    if reason := shortfall(store):
+        fall_short(reason)
 
 
 def _label(key: str) -> str:

@@ -1,6 +1,5 @@
 """A store's results, written for another program."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -14,7 +13,7 @@ from sidesway.reports.files import writing
 from sidesway.reports.write import missing, reporter
 from sidesway.storage.progress import read_progress
 from sidesway.storage.store import Store
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.inputs.names import match, quote, suggest
 
 _WRITERS = {"csv": write_csv, "pelicun": write_pelicun, "openquake": write_openquake}
@@ -47,7 +46,7 @@ def write_export(
             _WRITERS[kind](curves, scratch)
     doubts = [f"{out} is marked as incomplete. {incomplete}"] if incomplete else []
     for notice in [*doubts, *(curves.notices if curves else ())]:
-        warnings.warn(notice, InputWarning, stacklevel=2)
+        warn(notice)
     return curves
 
 

@@ -27,8 +27,7 @@ def summary(store: Store) -> dict[str, Any]:
     if not (results := _results(store)):
         return {}
     names = ("method", "pf", "beta", "cov", "calls", "approximation", "converged")
-    warnings = {"warnings": " ".join(cautions(results))} if cautions(results) else {}
-    return {name: getattr(results[0], name) for name in names} | warnings
+    return {name: getattr(results[0], name) for name in names}
 
 
 def page(store: Store) -> Page:

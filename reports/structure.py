@@ -18,11 +18,14 @@ def pushover_section(store: Store) -> Section:
         return Section("Pushover", [])
     pushover = store.read("pushover")
     peak, unit = float(pushover["max_base_shear"]), pushover["weight"].attrs["units"]
+    ultimate = float(pushover["ultimate_roof_drift"])
     caption = (
         f"The mean model under first-mode loads. The base shear peaks at {number(peak)} {unit}, or "
         f"{peak / float(pushover['weight']):.3f} of the weight. The dot is the ultimate roof "
-        f"drift, {100 * float(pushover['ultimate_roof_drift']):.2f}%."
+        f"drift, {100 * ultimate:.2f}%."
     )
+    if ultimate >= pushover["roof_drift"][-1]:
+        caption += " That is only a lower bound: the push ended before the shear fell to 80%."
     return Section("Pushover", [Plot("pushover", caption, partial(_draw, pushover), (6.5, 3.0))])
 
 

@@ -62,6 +62,15 @@ def full_page(store: Store) -> Page:
     )
 
 
+def shortfall(store: Store) -> str:
+    """Why results that are all there still cannot be relied on, or nothing."""
+    if (agreement := stored_audit(store)) and agreement.fault:
+        return agreement.fault
+    if "reliability" in store and not store.read("reliability")["converged"][0, 0]:
+        return "The method did not converge, so its result cannot be relied on."
+    return ""
+
+
 def missing(progress: Progress) -> str:
     """What keeps a study from being complete, or nothing."""
     if progress.complete:

@@ -1,18 +1,17 @@
 """The job that traces IDA curves on a worker."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from typing import Any
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.engines.interface import Engine, Outcome, Response
-from sidesway.tasks.errors import UnstableError
+from sidesway.tasks.engines.interface import Engine, Outcome
 from sidesway.tasks.ida.capacity import Point, capacity
 from sidesway.tasks.ida.settings import IdaSettings
 from sidesway.tasks.ida.trace import trace
-from sidesway.tasks.motions.record import Record
-from sidesway.workflows.structure import Structure
+from sidesway.workflows.analyses import Analyses
 
 # A sample that cannot stand under gravity has collapsed at an intensity of zero.
 _FALLEN = [Point(0.0, float("nan"), Outcome.COLLAPSE)]
@@ -20,39 +19,19 @@ _FALLEN = [Point(0.0, float("nan"), Outcome.COLLAPSE)]
 
 @dataclass(frozen=True, eq=False)
 class CurveJob:
-    """A row is a record's number, then the values of the `variables`. `sa` is each record's own."""
+    """A row is a record's number, then the values of the variables."""
 
-    structure: Structure
-    variables: Sequence[str]
-    records: Sequence[Record]
-    sa: Sequence[float]
+    analyses: Analyses
     settings: IdaSettings
-    time_step: float | None
 
     def __call__(self, rows: Floats) -> Iterator[dict[str, Any]]:
         for values, group in groupby(rows.tolist(), key=lambda row: row[1:]):
-            engine = self.standing_engine(values)
+            engine = self.analyses.standing_engine(values)
             for row in group:
                 yield self._results(self._trace(engine, int(row[0])) if engine else _FALLEN)
 
-    def standing_engine(self, values: Sequence[float]) -> Engine | None:
-        try:
-            engine = self.structure.engine(dict(zip(self.variables, values, strict=True)))
-            engine.periods()
-        except UnstableError:
-            return None
-        return engine
-
-    def respond(self, engine: Engine, record: int, sa: float) -> Response:
-        return engine.respond(
-            self.records[record],
-            sa / self.sa[record],
-            dt=self.time_step,
-            collapse_drift=self.settings.stop_drift,
-        )
-
     def _trace(self, engine: Engine, record: int) -> list[Point]:
-        return trace(lambda sa: self.respond(engine, record, sa), self.settings)
+        return trace(partial(self.analyses.respond, engine, record), self.settings)
 
     def _results(self, points: list[Point]) -> dict[str, Any]:
         found = capacity(points, self.settings)

@@ -13,6 +13,7 @@ from sidesway.tasks.errors import InputWarning, UnstableError
 from sidesway.tasks.frames.build import build_model
 from sidesway.tasks.frames.description import Frame
 from sidesway.tasks.frames.modal import periods
+from sidesway.tasks.labeled import flagged, labeled
 from sidesway.workflows.run import Run
 from sidesway.workflows.sampling import mean_parameters
 from sidesway.workflows.structure import Structure
@@ -57,17 +58,12 @@ def _inspect(frame: Frame, names: Sequence[str], values: Floats) -> list[tuple[f
 
 def _gather(parts: list[list[tuple[float, list[bool]]]], names: Sequence[str]) -> xr.Dataset:
     period, clipped = zip(*(row for part in parts for row in part), strict=True)
-    about_period = {"units": "s", "long_name": "first period; NaN if unstable under gravity"}
-    about_clipped = {
-        "units": "1",
-        "long_name": "whether the draw was out of bounds and was moved to the bound",
-        "flag_values": [0, 1],
-        "flag_meanings": "as_drawn clipped",
-    }
+    about_period = "first period; NaN if unstable under gravity"
+    about_clipped = "whether the draw was out of bounds and was moved to the bound"
     return xr.Dataset(
         {
-            "period": ("sample", np.array(period), about_period),
-            "clipped": (("sample", "variable"), np.array(clipped, np.int8), about_clipped),
+            "period": labeled("sample", np.array(period), about_period, "s"),
+            "clipped": flagged(("sample", "variable"), clipped, about_clipped, "as_drawn clipped"),
         },
         coords={"sample": np.arange(len(period)), "variable": np.array(names, dtype=object)},
     )
@@ -77,7 +73,7 @@ def _pushover(structure: Structure, parameters: Mapping[str, float]) -> xr.Datas
     curve = structure.pushover(parameters)
     assert curve and structure.frame
     force = structure.frame.frame.units.partition("-")[0]
-    variables = {
+    variables: dict[str, tuple[Sequence[str], str, str]] = {
         "roof_drift": ("step", "1", "roof drift ratio of the mean model"),
         "base_shear": ("step", force, "base shear of the mean model"),
         "weight": ((), force, "weight of the frame"),
@@ -87,7 +83,7 @@ def _pushover(structure: Structure, parameters: Mapping[str, float]) -> xr.Datas
     }
     return xr.Dataset(
         {
-            name: (dims, getattr(curve, name), {"units": units, "long_name": about})
+            name: labeled(dims, getattr(curve, name), about, units)
             for name, (dims, units, about) in variables.items()
         }
     )

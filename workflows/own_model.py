@@ -1,7 +1,6 @@
 """Reading a user's own model: gather its files and try it once, so that mistakes show at once."""
 
 import re
-import warnings
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -10,7 +9,7 @@ from sidesway.cluster.errors import ChildError
 from sidesway.cluster.isolate import isolated
 from sidesway.tasks.engines.own.check import Survey, rehearse, survey
 from sidesway.tasks.engines.own.model import OwnModel, split_spec
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.inputs.paths import locate
 from sidesway.tasks.inputs.text import read_bytes
 
@@ -42,7 +41,7 @@ def read_own_model(
     except ChildError as error:
         raise InputError(f"{source}: {_account(error)}") from None
     for doubt in found.doubts:
-        warnings.warn(f"{source}: {doubt}", InputWarning, stacklevel=2)
+        warn(f"{source}: {doubt}")
     return found.model
 
 

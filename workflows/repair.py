@@ -1,12 +1,11 @@
 """What a retry may change: the time-out, and a user's own model. The store records both."""
 
-import warnings
 from dataclasses import dataclass
 
 from sidesway.storage.progress import read_progress
 from sidesway.storage.store import Store
 from sidesway.tasks.engines.own.model import is_own_model
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.workflows.runner import record_event
 from sidesway.workflows.sampling import mean_parameters
 from sidesway.workflows.structure import read_structure
@@ -60,7 +59,7 @@ def _replace_model(store: Store, spec: str) -> None:
     parameters = mean_parameters(store.read("samples"))
     new = read_structure(spec, timeout=old.timeout, medians=parameters)
     if new == old:
-        warnings.warn(f"{spec} is the model that the store has.", InputWarning, stacklevel=2)
+        warn(f"{spec} is the model that the store has.")
         return
     if not progress.failed + progress.pending:
         raise InputError(

@@ -3,7 +3,6 @@
 import json
 import platform
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -15,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from sidesway.cluster.connect import connect, dashboard_link
 from sidesway.storage.errors import StoreError, StoreUnavailableError
 from sidesway.storage.store import Store, claim_store, open_store
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.workflows.changes import require_same
 from sidesway.workflows.errors import IncompleteError, SchedulerLostError
 from sidesway.workflows.plan import Plan
@@ -55,8 +54,7 @@ def run_plan(
 ) -> Store:
     """Start the study at `location`, or resume it there, and return the store for reading.
 
-    `execute` stands in for the workflow's own, for a study that needs objects that no store can
-    hold, such as a Python function.
+    `execute` stands in for the workflow's own, so that tests and benchmarks can run one part.
     """
     return _run(location, lambda store: _adopt(store, plan), where, watcher, execute, retry)
 
@@ -166,7 +164,7 @@ def _adopt(store: Store, plan: Plan) -> None:
                 f"The study was begun with Sidesway {versions.get('sidesway')} and resumed with "
                 f"{version('sidesway')}."
             )
-            warnings.warn(notes[-1], InputWarning, stacklevel=2)
+            warn(notes[-1])
     store.update(
         workflow=plan.workflow,
         name=plan.name,

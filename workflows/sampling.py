@@ -11,6 +11,7 @@ from sidesway.tasks.arrays import Floats
 from sidesway.tasks.errors import InputError
 from sidesway.tasks.inputs.limits import MAX_SAMPLES
 from sidesway.tasks.inputs.settings import Settings
+from sidesway.tasks.labeled import labeled
 from sidesway.tasks.sampling import Joint, Variable, hinge_factors, joint
 
 _NO_VARIABLES = Joint((), ())
@@ -49,12 +50,8 @@ def sample_dataset(distribution: Joint, z: Floats) -> xr.Dataset:
     value = distribution.values(z) if distribution.names else z
     return xr.Dataset(
         {
-            "z": (dims, z, {"units": "1", "long_name": "independent standard normal"}),
-            "value": (
-                dims,
-                value,
-                {"units": "1", "long_name": "value, in the variable's own unit"},
-            ),
+            "z": labeled(dims, z, "independent standard normal"),
+            "value": labeled(dims, value, "value, in the variable's own unit"),
         },
         coords={
             "sample": np.arange(len(z)),

@@ -1,8 +1,7 @@
 """What every study of a structure under records has: its common tables, and its plan."""
 
-import warnings
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -10,14 +9,15 @@ from pydantic import Field
 from sidesway.storage.store import Store
 from sidesway.tasks.engines.ground import check_time_step
 from sidesway.tasks.engines.own.model import is_own_model
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.frames.build import build_model
 from sidesway.tasks.frames.description import Frame
 from sidesway.tasks.frames.modal import periods
 from sidesway.tasks.inputs.settings import Settings
-from sidesway.tasks.motions.dataset import fingerprint, to_dataset
+from sidesway.tasks.motions.dataset import fingerprint, from_dataset, to_dataset
 from sidesway.tasks.motions.suite import RecordFiles, read_suite
 from sidesway.tasks.sampling import Joint, Variable, study_normals
+from sidesway.workflows.analyses import Analyses
 from sidesway.workflows.plan import Plan
 from sidesway.workflows.sampling import Sampling, mean_parameters, sample_dataset
 from sidesway.workflows.structure import DEFAULT_TIMEOUT, Structure, read_structure
@@ -49,17 +49,13 @@ class Study(Settings):
     audit: AuditTable = AuditTable()
 
 
-_Study = TypeVar("_Study", bound=Study)
-
-
 def plan_study(
     file: StudyFile,
-    study: _Study,
+    study: Study,
     *,
     default_samples: int,
     default_variables: Callable[[Frame], Mapping[str, Variable]] = lambda frame: {},
     inputs: Mapping[str, Any],
-    extras: Mapping[str, Any],
 ) -> Plan:
     """Read and check the structure and the records, and draw the samples.
 
@@ -104,7 +100,6 @@ def plan_study(
         name=file.path.stem,
         study=resolved.model_dump(mode="json", by_alias=True),
         inputs=common | dict(inputs),
-        extras=dict(extras),
         datasets={"samples": samples, "records": stored_records},
     )
 
@@ -117,6 +112,19 @@ def structure_inputs(structure: Structure) -> dict[str, Any]:
 def stored_structure(source: Store | Plan) -> Structure:
     timeout = source.study["study"]["task_timeout"]
     return Structure.from_json(source.inputs["structure"] | {"timeout": timeout})
+
+
+def stored_analyses(source: Store | Plan, stop_drift: float) -> Analyses:
+    read = source.read if isinstance(source, Store) else source.datasets.__getitem__
+    records = read("records")
+    return Analyses(
+        stored_structure(source),
+        read("samples")["variable"].to_numpy().tolist(),
+        from_dataset(records),
+        records["sa"].to_numpy().tolist(),
+        stop_drift,
+        source.study["study"]["time_step"],
+    )
 
 
 def first_period(structure: Structure, parameters: Mapping[str, float]) -> float:
@@ -143,11 +151,9 @@ def _resolve(
     if samples is None:
         samples = default_samples if variables or factors else 0
     elif samples and not (variables or factors):
-        warnings.warn(
+        warn(
             "The study has no random variables, so every sample is the mean model. Declare some "
-            "under [sampling.variables], or set samples = 0.",
-            InputWarning,
-            stacklevel=2,
+            "under [sampling.variables], or set samples = 0."
         )
     resolved = {"samples": samples, "variables": variables, "hinge_factors": bool(factors)}
     return sampling.model_copy(update=resolved)

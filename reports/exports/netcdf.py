@@ -8,6 +8,7 @@ import xarray as xr
 
 from sidesway.reports.exports.curves import FragilitySet
 from sidesway.storage.store import Store
+from sidesway.tasks.labeled import labeled
 
 
 def write_netcdf(store: Store, curves: FragilitySet | None, incomplete: str, path: Path) -> None:
@@ -35,7 +36,7 @@ def _curves(curves: FragilitySet) -> xr.Dataset:
         "state": (state, list(curves.states), "1", "damage state"),
     }
     described = {
-        name: (dims, values, {"units": units, "long_name": long_name})
+        name: labeled(dims, values, long_name, units)
         for name, (dims, values, units, long_name) in variables.items()
         if values is not None
     }

@@ -2,12 +2,11 @@
 
 import csv
 import math
-import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from sidesway.reports.exports.curves import FragilitySet
-from sidesway.tasks.errors import InputWarning
+from sidesway.tasks.errors import warn
 
 
 def write_csv(curves: FragilitySet, path: Path) -> None:
@@ -43,7 +42,7 @@ def write_pelicun(curves: FragilitySet, path: Path) -> None:
     _write([list(component), list(component.values())], path)
     if curves.incomplete:
         message = "pelicun leaves out a component whose Incomplete is 1, as it is in this file."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
 
 
 def _write(rows: Iterable[Sequence[object]], path: Path) -> None:

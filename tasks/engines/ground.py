@@ -1,13 +1,12 @@
 """The time step of an analysis, and the ground's acceleration at each."""
 
 import math
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.motions.record import Record
 
 LONGEST_DEFAULT_STEP = 0.01
@@ -17,11 +16,9 @@ MOST_STEPS = 50_000_000
 def check_time_step(records: Sequence[Record], dt: float | None) -> None:
     """Warn of a step that is longer than the default and passes over points of a record."""
     if dt and dt > LONGEST_DEFAULT_STEP and (finer := [r for r in records if r.dt < dt * 0.999]):
-        warnings.warn(
+        warn(
             f"A time step of {dt:g} s passes over points of {finer[0].name}, which are "
-            f"{finer[0].dt:g} s apart, and may miss its peaks.",
-            InputWarning,
-            stacklevel=2,
+            f"{finer[0].dt:g} s apart, and may miss its peaks."
         )
 
 

@@ -2,13 +2,12 @@
 
 import re
 import unicodedata
-import warnings
 from os import PathLike
 
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.fragility.hazard import Hazard
 from sidesway.tasks.inputs.names import fold, quote
 from sidesway.tasks.inputs.numbers import NUMBER, number
@@ -118,7 +117,7 @@ def _annual(table: Table, values: Floats, label: str, years: float | None) -> Fl
                 f"{table.source}: its title speaks of probability, but the second column is read "
                 "as annual rates. If it holds probabilities, give investigation_time."
             )
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn(message)
         return values
     if years is None and re.search(r"annual|yearly|per.?y|apoe|aep", label, re.IGNORECASE):
         years = 1

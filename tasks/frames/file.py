@@ -8,6 +8,7 @@ from sidesway.tasks.frames.build import build_model
 from sidesway.tasks.frames.description import Frame
 from sidesway.tasks.frames.modal import periods
 from sidesway.tasks.inputs.names import match, suggest
+from sidesway.tasks.inputs.paths import locate
 from sidesway.tasks.inputs.settings import read_toml, validate
 
 
@@ -20,8 +21,7 @@ def read_frame(source: str | PathLike[str], base: str | PathLike[str] | None = N
 
     The frame is checked in full: its members can be built, and it stands under gravity.
     """
-    builtin = builtin_frames()
-    path = Path(base or "", Path(source).expanduser())
+    path, builtin = locate(source, base), builtin_frames()
     if name := match(str(source), builtin):
         path = builtin[name]
     elif not path.suffix and not path.is_file():

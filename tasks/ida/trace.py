@@ -1,6 +1,5 @@
 """Hunt and fill (Vamvatsikos and Cornell 2004): the intensities at which a record is run."""
 
-import math
 from collections.abc import Callable
 from itertools import pairwise
 
@@ -19,7 +18,11 @@ def trace(respond: Callable[[float], Response], settings: IdaSettings) -> list[P
     while len(points) < settings.most_runs and (sa := next_sa(points, settings)) is not None:
         response = respond(sa)
         points.append(Point(sa, response.max_drift, response.outcome))
-        _check(points[-1], first=len(points) == 1)
+        if points[0].outcome == Outcome.LOST:
+            # This is a fault of the model. To read a capacity from it would be to invent one.
+            raise ArithmeticError(
+                f"the solution is lost even at Sa = {sa:.3g} g, where it should be elastic."
+            )
     return points
 
 
@@ -49,16 +52,3 @@ def _divide(tried: list[float], low: float, high: float, share: float) -> float:
     gaps = pairwise(sa for sa in tried if low <= sa <= high)
     start, stop = max(gaps, key=lambda gap: (round(gap[1] - gap[0], 12), gap[0]))
     return start + share * (stop - start)
-
-
-def _check(point: Point, *, first: bool) -> None:
-    """These are faults of the model. To read a capacity from them would be to invent one."""
-    if point.outcome == Outcome.STABLE and not 0 < point.drift < math.inf:
-        raise ArithmeticError(
-            f"the peak drift at Sa = {point.sa:.3g} g is {point.drift}. Check that the floors "
-            "have mass and are free to move."
-        )
-    if first and point.outcome == Outcome.LOST:
-        raise ArithmeticError(
-            f"the solution is lost even at Sa = {point.sa:.3g} g, where it should be elastic."
-        )

@@ -1,14 +1,13 @@
 """Tables of numbers in CSV, other text or xlsx files."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.inputs.header import filled_width, find_layout, is_gap
 from sidesway.tasks.inputs.limits import MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, check_limit
 from sidesway.tasks.inputs.marks import CellError, Marks, convert, find_marks
@@ -190,7 +189,7 @@ def _without_footer(rows: list[Row], source: str) -> list[Row]:
         end -= 1
     if end < len(rows):
         note = f"line {rows[end].line}: {quote(rows[end].text.strip())}"
-        warnings.warn(f"{source}, {note} was taken to end the data.", InputWarning, stacklevel=2)
+        warn(f"{source}, {note} was taken to end the data.")
     last = rows[end - 1]
     if _SUMMARIES.intersection(fold(cell).rstrip(":") for cell in last.cells[:3]):
         raise InputError(f"{source}, line {last.line}: this row sums up the others. Delete it.")

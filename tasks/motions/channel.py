@@ -1,12 +1,11 @@
 """A channel as its file gives it, and the checks that make a record of it."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.inputs.limits import MAX_RECORD_POINTS, MAX_RECORD_SECONDS, check_limit
 from sidesway.tasks.motions.direction import has_vertical_name
 from sidesway.tasks.motions.record import Record
@@ -88,7 +87,7 @@ def _even_values(
         )
     check_step(step, source)
     if dt and abs(dt / step - 1) > 1e-3:
-        _warn(f"{source}: the file's own time step, {step:g} s, is used, not the {dt:g} s given.")
+        warn(f"{source}: the file's own time step, {step:g} s, is used, not the {dt:g} s given.")
     return step, channel.values
 
 
@@ -100,7 +99,7 @@ def _unit(channel: Channel, source: str, given: str | None) -> str:
             f"--units (in a study, units beside the record's path): {CHOICES}."
         )
     if given and given != unit:
-        _warn(f"{source}: the file's own unit, {unit}, is used, not the {given} given.")
+        warn(f"{source}: the file's own unit, {unit}, is used, not the {given} given.")
     return unit
 
 
@@ -117,7 +116,7 @@ def _check_peak(channel: Channel, source: str) -> None:
             f"{message} Download the file again or, if you scaled it, mend the header."
         )
     if excess > 0.02:
-        _warn(f"{message} Check that the file is as it was published.")
+        warn(f"{message} Check that the file is as it was published.")
 
 
 def _check_size(record: Record, channel: Channel, source: str) -> None:
@@ -126,8 +125,4 @@ def _check_size(record: Record, channel: Channel, source: str) -> None:
         raise InputError(message)
     is_confirmed = channel.peak or channel.uncorrected
     if record.pga > _PLAUSIBLE_PGA[1] or (record.pga < _PLAUSIBLE_PGA[0] and not is_confirmed):
-        _warn(message)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)

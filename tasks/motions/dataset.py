@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from sidesway.tasks.labeled import labeled
 from sidesway.tasks.motions.record import Record
 from sidesway.tasks.motions.spectra import spectrum
 
@@ -17,22 +18,20 @@ def fingerprint(record: Record) -> str:
 
 def to_dataset(records: Sequence[Record], period: float) -> xr.Dataset:
     """The records end to end along `point`, with their Sa at the period that scales them."""
-
-    def each(values: list, units: str, long_name: str) -> tuple:
-        return "record", values, {"units": units, "long_name": long_name}
-
     factors = [np.nan if r.normalization is None else r.normalization for r in records]
+    sa = [spectrum(r, period)[0] for r in records]
+    joined = np.concatenate([r.acceleration for r in records])
     return xr.Dataset(
         {
-            "period": ((), period, {"units": "s", "long_name": "first period of the mean model"}),
-            "sa": each([spectrum(r, period)[0] for r in records], "g", "Sa(T1) as recorded"),
-            "dt": each([r.dt for r in records], "s", "time step of the record"),
-            "npts": each([r.npts for r in records], "1", "number of points in the record"),
-            "normalization": each(factors, "1", "FEMA P695 normalization factor, not applied"),
-            "acceleration": (
-                "point",
-                np.concatenate([r.acceleration for r in records], dtype=float),
-                {"units": "g", "long_name": "ground acceleration, record after record"},
+            "period": labeled((), period, "first period of the mean model", "s"),
+            "sa": labeled("record", sa, "Sa(T1) as recorded", "g"),
+            "dt": labeled("record", [r.dt for r in records], "time step of the record", "s"),
+            "npts": labeled("record", [r.npts for r in records], "number of points in the record"),
+            "normalization": labeled(
+                "record", factors, "FEMA P695 normalization factor, not applied"
+            ),
+            "acceleration": labeled(
+                "point", joined, "ground acceleration, record after record", "g"
             ),
         },
         coords={"record": [r.name for r in records]},

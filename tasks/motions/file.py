@@ -1,10 +1,8 @@
 """The records in one file, whatever its format."""
 
-import warnings
-
 import numpy as np
 
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.inputs.names import fold
 from sidesway.tasks.inputs.rows import Row, split_lines, split_rows
 from sidesway.tasks.inputs.table import NoTableError, choose_sheet
@@ -28,7 +26,7 @@ def read_file(
         channels = _channels(data, source)
         if any(channel.uncorrected for channel in channels):
             remedy = "Filter it and correct its baseline before you rely on it."
-            warnings.warn(f"{source}: uncorrected data. {remedy}", InputWarning, stacklevel=2)
+            warn(f"{source}: uncorrected data. {remedy}")
         if len(channels) == 1:
             return [to_record(channels[0], name, source, dt, unit)]
         return [

@@ -3,11 +3,10 @@
 import glob
 import os
 import re
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.inputs.folders import File, files_under, is_archive, matches, readable, unpacked
 from sidesway.tasks.inputs.names import listing, match, quote
 from sidesway.tasks.inputs.paths import PathName, exists, locate
@@ -40,7 +39,7 @@ def read(
         raise InputError("A record's name is empty. Give a file, a folder, farfield or nearfield.")
     if isinstance(spec, str) and p695.set_of(text):
         if exists(Path(base or "", text)):
-            _warn(f"{text} is taken as the FEMA P695 set. For your own files, write ./{text}.")
+            warn(f"{text} is taken as the FEMA P695 set. For your own files, write ./{text}.")
         return p695.read_set(text)
     path = locate(spec, base)
     if exists(path):
@@ -78,7 +77,7 @@ def _read_many(
     if not records:
         raise InputError(f"{source}: no acceleration records. {reason}")
     if skipped:
-        _warn(f"{source}: skipped what is not an acceleration record: {listing(skipped)}.")
+        warn(f"{source}: skipped what is not an acceleration record: {listing(skipped)}.")
     return records
 
 
@@ -92,7 +91,3 @@ def _pick(records: list[Record], wanted: str, path: Path) -> Record:
         f"{path}: no channel {quote(wanted)}. Give a number from 1 to {len(records)}, "
         f"or one of: {listing(labels)}."
     )
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)

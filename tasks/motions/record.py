@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
+from sidesway.tasks.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,14 @@ class Record:
     acceleration: Floats
     vertical: bool = False
     normalization: float | None = None
+
+    def __post_init__(self) -> None:
+        values = np.asarray(self.acceleration, dtype=float)
+        object.__setattr__(self, "acceleration", values)
+        if not 0 < self.dt < np.inf:
+            raise InputError(f"{self.name}: the time step is {self.dt:g}. Give seconds, above 0.")
+        if values.ndim != 1 or not values.size or not np.isfinite(values).all():
+            raise InputError(f"{self.name}: give the acceleration as one list of finite numbers.")
 
     @property
     def npts(self) -> int:

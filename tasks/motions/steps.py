@@ -1,11 +1,9 @@
 """From a column of times to an even time step."""
 
-import warnings
-
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.inputs.limits import MAX_RECORD_POINTS, check_limit
 
 
@@ -59,7 +57,7 @@ def resample(times: Floats, values: Floats, dt: float | None, source: str) -> tu
     check_limit(count, MAX_RECORD_POINTS, "points", source, "Give a longer --dt.")
     if count < 2:
         raise InputError(f"{source}: the record is shorter than one step. Give a shorter --dt.")
-    warnings.warn(f"{source}: {uneven}; interpolated to {dt:g} s.", InputWarning, stacklevel=2)
+    warn(f"{source}: {uneven}; interpolated to {dt:g} s.")
     return dt, np.interp(times[0] + dt * np.arange(int(count)), times, values)
 
 

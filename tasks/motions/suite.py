@@ -1,7 +1,6 @@
 """The records of a study."""
 
 import hashlib
-import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from os import PathLike
@@ -9,7 +8,7 @@ from os import PathLike
 import numpy as np
 from pydantic import PositiveFloat, field_validator
 
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.inputs.names import listing
 from sidesway.tasks.inputs.settings import Settings
 from sidesway.tasks.motions.read import read
@@ -43,7 +42,7 @@ def read_suite(
         found = f"only vertical components ({listing(vertical)})" if vertical else "nothing"
         raise InputError(f"The study's records hold {found}. List a horizontal record.")
     if vertical:
-        _warn(f"Skipped the vertical components: {listing(vertical)}.")
+        warn(f"Skipped the vertical components: {listing(vertical)}.")
     return distinguish([record for record in records if not record.vertical])
 
 
@@ -63,7 +62,7 @@ def distinguish(records: list[Record]) -> list[Record]:
         if first != name:
             twins.append(f"{name} repeats {first}")
     if twins:
-        _warn(f"Duplicate records, which a study would count twice: {listing(twins)}.")
+        warn(f"Duplicate records, which a study would count twice: {listing(twins)}.")
     return list(named.values())
 
 
@@ -74,7 +73,3 @@ def _shape(record: Record) -> bytes:
     return hashlib.sha256(
         f"{record.dt:.6g}".encode() + np.trim_zeros(levels.astype(np.int8)).tobytes()
     ).digest()
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)

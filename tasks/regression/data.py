@@ -1,7 +1,6 @@
 """The columns that a regression draws on."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from sidesway.tasks.arrays import Floats, Integers
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.expressions import parse, spell
 from sidesway.tasks.inputs.names import fold, listing, match, quote, suggest
 from sidesway.tasks.inputs.numbers import plain
@@ -96,7 +95,7 @@ def _from_file(path: str | PathLike[str], sheet: str | None) -> _Columns:
         raise InputError(f"{table.source}: no header. Add a row that names every column.")
     named = [index for index, name in enumerate(table.names) if name]
     if len(unnamed := set(table.numeric) - set(named)):
-        _warn(f"{table.source}: column {min(unnamed) + 1} has no name, and is not used.")
+        warn(f"{table.source}: column {min(unnamed) + 1} has no name, and is not used.")
     headers = _identify([table.names[index] for index in named], table.source)
     indices = dict(zip(headers, named, strict=True))
     readers = {name: partial(table.column, index) for name, index in indices.items()}
@@ -165,7 +164,7 @@ def _usable(columns: _Columns, target: str) -> list[str]:
     others = [name for name in columns.headers if name != target]
     names = [name for name in others if name in columns.numeric and not _is_label(columns, name)]
     if unused := [name for name in others if name not in names]:
-        _warn(
+        warn(
             f"{columns.source}: not used, as text, mostly empty or row numbers: {listing(unused)}."
         )
     if not names:
@@ -180,7 +179,3 @@ def _is_label(columns: _Columns, name: str) -> bool:
         and len(columns.numeric) > 2
         and bool(np.all(np.diff(columns.read(name)) == 1))
     )
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)

@@ -1,7 +1,6 @@
 """Bayesian regression as a plain function."""
 
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from os import PathLike
@@ -14,7 +13,7 @@ from scipy import special
 from threadpoolctl import threadpool_limits
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.expressions import parse
 from sidesway.tasks.inputs.names import quote
 from sidesway.tasks.inputs.settings import Settings, validate
@@ -106,7 +105,7 @@ def regress(
         raise InputError(f"The seed is {quote(seed)}. Give a whole number from 0 up.")
     result = fit(load_data(table, target, options.terms, options.inputs, sheet), options, seed)
     for message in result.warnings:
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
     return result
 
 

@@ -1,7 +1,6 @@
 """The probability of failure at each of several thresholds."""
 
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.expressions import spell
 from sidesway.tasks.inputs.names import match, quote, suggest
 from sidesway.tasks.regression.limit_state import outside_data, regression_problem
@@ -67,7 +66,7 @@ def sweep_thresholds(
     """
     result = sweep(model, thresholds, inputs or {}, failure, correlation, seed)
     for message in result.warnings:
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
     return result
 
 

@@ -1,6 +1,5 @@
 """Structural reliability as a plain function."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.inputs.settings import validate
 from sidesway.tasks.regression.limit_state import outside_data, regression_problem
 from sidesway.tasks.regression.posterior import Posterior
@@ -68,5 +67,5 @@ def reliability(
     result = solve(problem, options)
     result = replace(result, warnings=(*result.warnings, *notes))
     for message in result.warnings:
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
     return result

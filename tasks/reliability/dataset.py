@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from sidesway.tasks.labeled import labeled
+from sidesway.tasks.labeled import flagged, labeled
 from sidesway.tasks.reliability.compare import by_method
 from sidesway.tasks.reliability.result import Distribution, ReliabilityResult
 
@@ -32,9 +32,7 @@ def to_dataset(results: Sequence[ReliabilityResult]) -> xr.Dataset:
         return np.array([[getattr(run, name) for run in runs] for runs in methods.values()])
 
     variables = {name: labeled(_DIMS, gathered(name), about) for name, about in _NUMBERS.items()}
-    for name, about in _FLAGS.items():
-        variables[name] = labeled(_DIMS, gathered(name).astype(np.int8), about)
-        variables[name].attrs |= {"flag_values": [0, 1], "flag_meanings": "no yes"}
+    variables |= {name: flagged(_DIMS, gathered(name), about) for name, about in _FLAGS.items()}
     for end, name in enumerate(("lower", "upper")):
         about = f"{name} end of the 95% interval of pf"
         variables[name] = labeled(_DIMS, gathered("interval")[..., end], about)

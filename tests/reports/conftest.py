@@ -53,7 +53,7 @@ class Studies:
         """Run a study file. `capacities(z, records)` stands in for the time histories."""
 
         def fill(run, name, job, samples):
-            names = [record.name for record in job.records]
+            names = [record.name for record in job.analyses.records]
             sizes = {
                 "sample": samples.sizes["sample"],
                 "record": names,

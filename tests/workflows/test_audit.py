@@ -36,7 +36,7 @@ def test_verify_passes_a_sound_store(store, command):
     assert result["median_error"] <= result["max_error"] < 1e-3
 
 
-def test_verify_finds_wrong_drifts(store, command):
+def test_wrong_drifts_are_found_by_verify_and_by_the_audit(store, command, two_workers):
     with claim_store(store) as claimed:
         cube = claimed.cube("ida")
         curves = cube.read().stack(task=["sample", "record"])
@@ -48,6 +48,8 @@ def test_verify_finds_wrong_drifts(store, command):
     assert (code, result["agrees"]) == (1, False)
     assert result["median_error"] == pytest.approx(0.1, abs=0.002)
     assert "differ from OpenSeesPy" in said
+    with pytest.warns(UserWarning, match="differ from OpenSeesPy"):
+        sidesway.retry(store, client=two_workers)
 
 
 def test_a_stripes_study_is_audited_too(tmp_path, write_study, two_workers):

@@ -1,7 +1,6 @@
 """The stages after the cube: fragility → risk and margins; surrogates → sensitivity."""
 
 import uuid
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +11,7 @@ import dask
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.errors import InputWarning
+from sidesway.tasks.errors import warn
 from sidesway.tasks.fragility.capacities import Capacities
 from sidesway.tasks.fragility.criteria import CAPACITY, POINTS, stored_capacities
 from sidesway.tasks.fragility.hazard import Hazard, period_notice
@@ -36,7 +35,7 @@ def with_hazard(plan: Plan, settings: DecisionSettings, base: str | PathLike[str
         return plan
     hazard = settings.hazard.read(base)
     if notice := period_notice(hazard, float(plan.datasets["records"]["period"])):
-        warnings.warn(notice, InputWarning, stacklevel=2)
+        warn(notice)
     kept = {"sa": hazard.sa.tolist(), "rate": hazard.rate.tolist(), "period": hazard.period}
     return replace(plan, extras=plan.extras | {"hazard": kept})
 

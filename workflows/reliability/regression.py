@@ -1,11 +1,10 @@
 """A fitted regression's response as a limit state's quantity."""
 
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
 from sidesway.storage.location import is_remote
-from sidesway.tasks.errors import InputWarning
+from sidesway.tasks.errors import warn
 from sidesway.tasks.inputs.paths import locate
 from sidesway.tasks.regression.limit_state import outside_data, regression_problem
 from sidesway.tasks.regression.posterior import Posterior
@@ -20,7 +19,7 @@ def gather(plan: Plan, file: ProblemFile, folder: Path) -> Plan:
     name = str(file.problem.regression)
     model = load_regression(name if is_remote(name) else locate(name, folder))
     for note in outside_data(model, _problem(model, file)):
-        warnings.warn(note, InputWarning, stacklevel=2)
+        warn(note)
     return replace(plan, inputs={"regression": model.to_json()})
 
 

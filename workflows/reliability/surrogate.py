@@ -1,7 +1,6 @@
 """A finished study's surrogates as a limit state's quantities."""
 
 import hashlib
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from scipy.linalg import block_diag
 from sidesway.storage.location import is_remote
 from sidesway.storage.progress import read_progress
 from sidesway.storage.store import open_store
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.expressions import parse
 from sidesway.tasks.inputs.paths import locate
 from sidesway.tasks.inputs.settings import validate
@@ -54,11 +53,9 @@ def gather(plan: Plan, file: ProblemFile, folder: Path) -> Plan:
     plan = replace(plan, inputs=inputs, datasets={"study": fitted})
     for surrogate in _surrogates(plan, file).values():
         if surrogate.r_cv < _POOR_FIT:
-            warnings.warn(
+            warn(
                 f"The surrogate of {surrogate.target} has a cross-validated R of only "
-                f"{surrogate.r_cv:.2f}, so Pf is rough. Run the study with more samples.",
-                InputWarning,
-                stacklevel=2,
+                f"{surrogate.r_cv:.2f}, so Pf is rough. Run the study with more samples."
             )
     return plan
 

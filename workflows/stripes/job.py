@@ -8,7 +8,7 @@ from typing import Any
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.interface import Engine, Outcome, Response
-from sidesway.workflows.curves import CurveJob
+from sidesway.workflows.analyses import Analyses
 
 # A sample that cannot stand under gravity has collapsed at every intensity.
 _FALLEN = Response(math.nan, Outcome.COLLAPSE, 0)
@@ -18,14 +18,14 @@ _FALLEN = Response(math.nan, Outcome.COLLAPSE, 0)
 class StripeJob:
     """A row is a record's number, the values of the variables, and then the intensities."""
 
-    analyses: CurveJob
+    analyses: Analyses
 
     def __call__(self, rows: Floats) -> Iterator[dict[str, Any]]:
         first_sa = 1 + len(self.analyses.variables)
         for values, group in groupby(rows.tolist(), key=lambda row: row[1:first_sa]):
             engine = self.analyses.standing_engine(values)
             for row in group:
-                responses = [self.respond(engine, int(row[0]), sa) for sa in row[first_sa:]]
+                responses = [self._respond(engine, int(row[0]), sa) for sa in row[first_sa:]]
                 yield {
                     **({"value": values} if values else {}),
                     "sa": row[first_sa:],
@@ -33,11 +33,5 @@ class StripeJob:
                     "outcome": [int(response.outcome) for response in responses],
                 }
 
-    def respond(self, engine: Engine | None, record: int, sa: float) -> Response:
-        response = self.analyses.respond(engine, record, sa) if engine else _FALLEN
-        if response.outcome == Outcome.STABLE and not 0 < response.max_drift < math.inf:
-            raise ArithmeticError(
-                f"the peak drift at Sa = {sa:.3g} g is {response.max_drift}. Check that the floors "
-                "have mass and are free to move."
-            )
-        return response
+    def _respond(self, engine: Engine | None, record: int, sa: float) -> Response:
+        return self.analyses.respond(engine, record, sa) if engine else _FALLEN

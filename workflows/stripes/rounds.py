@@ -5,19 +5,15 @@ import hashlib
 import numpy as np
 import xarray as xr
 
-from sidesway.storage.layout import Field, Layout, flags
+from sidesway.storage.layout import Field, Layout
 from sidesway.tasks.arrays import Floats, Integers
 from sidesway.tasks.engines.interface import Outcome
 from sidesway.tasks.sampling import Joint
 from sidesway.tasks.stripes.problem import Analyze, Design
+from sidesway.workflows.analyses import RUN_FIELDS
 from sidesway.workflows.run import Run
 from sidesway.workflows.stripes.job import StripeJob
 
-_RESULTS = {
-    "sa": Field("Sa(T1) of the run, at the mean model's period", "g", ["run"]),
-    "max_drift": Field("peak story drift ratio", "1", ["run"]),
-    "outcome": Field("how the run ended", "1", ["run"], "int8", flags(Outcome, "not_run")),
-}
 _VALUE = Field("value, in the variable's own unit", "1", ["variable"])
 
 
@@ -59,7 +55,7 @@ class Rounds:
             "run": runs,
             **({"variable": list(variables)} if variables else {}),
         }
-        fields = _RESULTS | ({"value": _VALUE} if variables else {})
+        fields = RUN_FIELDS | ({"value": _VALUE} if variables else {})
         layout = Layout(["sample", "record"], sizes, fields, _digest(design))  # type: ignore[arg-type]
         return self._run.fill(name, layout, self._job, rows).read()
 

@@ -2,45 +2,41 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from sidesway.storage.layout import Status
-from sidesway.storage.store import Store
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.errors import InputError
 from sidesway.tasks.frames.description import Frame
 from sidesway.tasks.frames.steel.section import SteelSection
 from sidesway.tasks.frames.units import SYSTEMS
-from sidesway.tasks.ida.settings import IdaSettings
 from sidesway.tasks.inputs.limits import check_limit
 from sidesway.tasks.inputs.settings import validate
-from sidesway.tasks.motions.dataset import from_dataset
+from sidesway.tasks.motions.record import Record
 from sidesway.tasks.sampling import Variable
 from sidesway.tasks.stripes import problem as stripes
 from sidesway.tasks.stripes.methods import METHODS
 from sidesway.tasks.stripes.search import SearchError, key_intensities, span
 from sidesway.tasks.stripes.settings import StripesSettings
+from sidesway.workflows.analyses import Analyses
 from sidesway.workflows.audit import audit
-from sidesway.workflows.curves import CurveJob
 from sidesway.workflows.errors import IncompleteError
-from sidesway.workflows.estimate import Estimate, plan_bytes, seconds_per_unit
+from sidesway.workflows.estimate import Estimate, from_trials
 from sidesway.workflows.models import describe_models
 from sidesway.workflows.plan import Plan
 from sidesway.workflows.run import Run
 from sidesway.workflows.stripes.comparison import compare
 from sidesway.workflows.stripes.job import StripeJob
 from sidesway.workflows.stripes.rounds import Rounds
-from sidesway.workflows.study import MAX_TASKS, Study, plan_study, stored_structure
+from sidesway.workflows.study import MAX_TASKS, Study, plan_study, stored_analyses
 from sidesway.workflows.study_file import StudyFile
 
 DEFAULT_SAMPLES = 300
 # Of the yield stress: 28 MPa on 240 (Asadi and Abbasi 2024).
 _YIELD_VARIATION = 28 / 240
-_BYTES_PER_ANALYSIS = 12
 _TRIALS = 200
 
 
@@ -60,7 +56,6 @@ def plan(file: StudyFile) -> Plan:
         default_samples=DEFAULT_SAMPLES,
         default_variables=_yield_stress,
         inputs={"stripes": frozen},
-        extras={},
     )
     samples = max(planned.datasets["samples"].sizes["sample"], settings.adaptive_samples)
     count = settings.intensities
@@ -74,11 +69,11 @@ def plan(file: StudyFile) -> Plan:
 def execute(run: Run) -> None:
     store = run.store
     study = validate(StripesStudy, store.study, store.location)
-    job = _job(store, study, store.read("records"))
+    analyses = stored_analyses(store, study.stripes.collapse_drift)
     _keep_unfinished_reference(run, study.stripes)
-    rounds = Rounds(run, job, study.sampling.distribution())
+    rounds = Rounds(run, StripeJob(analyses), study.sampling.distribution())
     try:
-        problem = _problem(study, job, store.read("samples"), rounds.analyzer("intensities"))
+        problem = _problem(study, analyses, store.read("samples"), rounds.analyzer("intensities"))
     except SearchError as error:
         raise IncompleteError(
             f"The intensities could not be placed: {error} See `sidesway status {store.location}`, "
@@ -103,22 +98,19 @@ def execute(run: Run) -> None:
 def estimate(plan: Plan) -> Estimate:
     """The methods are run on a stand-in for the frame, to count the analyses that they ask for."""
     study = validate(StripesStudy, plan.study, plan.name)
-    job, designs = _job(plan, study, plan.datasets["records"]), {}
+    analyses, designs = stored_analyses(plan, study.stripes.collapse_drift), {}
 
     def stand_in(name: str, design: stripes.Design) -> Floats:
         designs[name] = design.sa.shape
         drift = 0.04 * design.sa
         return np.log(np.where(drift > study.stripes.collapse_drift, np.inf, drift))
 
-    problem = _problem(study, job, plan.datasets["samples"], stand_in)
+    problem = _problem(study, analyses, plan.datasets["samples"], stand_in)
     _estimates(problem, study.stripes, lambda method: stand_in)
     tasks = sum(samples * records for samples, records, _ in designs.values())
-    analyses = sum(int(np.prod(shape)) for shape in designs.values())
-    mean_model = plan.datasets["samples"]["value"].to_numpy()[0]
-    pace = seconds_per_unit(_trials(job, mean_model, problem.intensities))
-    duration = float(np.mean([record.npts * record.dt for record in job.analyses.records]))
-    size = plan_bytes(plan) + analyses * _BYTES_PER_ANALYSIS
-    return Estimate(tasks, analyses, analyses * duration * pace, size)
+    runs = sum(int(np.prod(shape)) for shape in designs.values())
+    trials = _trials(analyses, plan.datasets["samples"]["value"].to_numpy()[0], problem.intensities)
+    return from_trials(plan, tasks, runs, analyses.records, trials)
 
 
 def _yield_stress(frame: Frame) -> dict[str, Variable]:
@@ -130,27 +122,14 @@ def _yield_stress(frame: Frame) -> dict[str, Variable]:
     return {"fy": Variable.model_validate(spelled)}
 
 
-def _job(source: Store | Plan, study: StripesStudy, records: xr.Dataset) -> StripeJob:
-    return StripeJob(
-        CurveJob(
-            stored_structure(source),
-            study.sampling.distribution().names,
-            from_dataset(records),
-            records["sa"].to_numpy().tolist(),
-            IdaSettings(collapse_drift=study.stripes.collapse_drift),
-            study.study.time_step,
-        )
-    )
-
-
 def _problem(
-    study: StripesStudy, job: StripeJob, samples: xr.Dataset, analyze: stripes.Analyze
+    study: StripesStudy, analyses: Analyses, samples: xr.Dataset, analyze: stripes.Analyze
 ) -> stripes.Problem:
     settings, z = study.stripes, samples["z"].to_numpy()
     problem = stripes.Problem(
         intensities=np.array(settings.intensities, dtype=float),
         limits=np.array(settings.drift_limits),
-        records=len(job.analyses.records),
+        records=len(analyses.records),
         # Sample 0 is the mean model, and no random draw. It serves if there is no other.
         models=z[1:] if z[1:].size else z[:1],
         adaptive_samples=settings.adaptive_samples,
@@ -191,14 +170,10 @@ def _keep_unfinished_reference(run: Run, settings: StripesSettings) -> None:
         )
 
 
-def _trials(job: StripeJob, values: Floats, intensities: Floats) -> Iterator[Callable[[], float]]:
-    """Analyses of the mean model, chosen at random. Each gives its record's duration."""
-    engine, records = job.analyses.standing_engine(values.tolist()), job.analyses.records
-
-    def analyze(index: int, sa: float) -> float:
-        job.respond(engine, index, sa)
-        return records[index].npts * records[index].dt
-
-    generator = np.random.default_rng(0)
-    for _ in range(_TRIALS):
-        yield partial(analyze, int(generator.integers(len(records))), generator.choice(intensities))
+def _trials(analyses: Analyses, values: Floats, intensities: Floats) -> Iterator[Record]:
+    """Analyses of the mean model, chosen at random."""
+    engine, generator = analyses.standing_engine(values.tolist()), np.random.default_rng(0)
+    assert engine
+    for index in generator.integers(len(analyses.records), size=_TRIALS).tolist():
+        analyses.respond(engine, index, generator.choice(intensities))
+        yield analyses.records[index]

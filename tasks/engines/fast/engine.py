@@ -1,7 +1,7 @@
 """The compiled kernel behind the engines' interface."""
 
 import math
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
@@ -13,8 +13,6 @@ from sidesway.tasks.engines.ground import ground_motion
 from sidesway.tasks.engines.interface import Outcome, Response
 from sidesway.tasks.engines.pushover import Pushover, load_pattern, trace
 from sidesway.tasks.frames import modal
-from sidesway.tasks.frames.build import build_model
-from sidesway.tasks.frames.file import read_frame
 from sidesway.tasks.frames.model import Model
 from sidesway.tasks.motions.record import Record
 
@@ -64,14 +62,8 @@ class FastEngine:
 
 
 def advance(system: System, drive: Floats, scale: float = 1.0, limit: float = math.inf) -> bool:
-    """Call the kernel with the one signature that it is compiled for."""
-    prepare()
+    """Call the kernel, which is loaded or compiled for its one signature on first use."""
     drive = np.require(drive, np.float64, ["C_CONTIGUOUS", "ALIGNED", "WRITEABLE"])
-    return kernel.run(system, drive, float(scale), float(limit))
-
-
-@cache
-def prepare() -> None:
-    """Load the kernel, or compile it if this is its first use on this machine."""
-    system = assemble.shaken(build_model(read_frame("rc4")), 1.0, 0.0, 0.0)
-    compile_cached(kernel.run, system, np.zeros(1), 1.0, 1.0)
+    arguments = system, drive, float(scale), float(limit)
+    compile_cached(kernel.run, *arguments)
+    return kernel.run(*arguments)

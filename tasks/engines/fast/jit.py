@@ -47,6 +47,8 @@ def entry(function: _Function) -> _Function:
 
 def compile_cached(function: Any, *examples: object) -> None:
     """Load an entry's machine code for such arguments, or compile it while other processes wait."""
+    if function.overloads:
+        return
     signature = tuple(map(numba.typeof, examples))
     try:
         folder = cache_folder()

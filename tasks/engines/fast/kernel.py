@@ -58,7 +58,6 @@ def _change_segments(system: System) -> bool:
     while not _newton(system):
         if relaxations > _MOST_RELAXATIONS:
             return False
-        system.clock[0].relaxed += relaxations
         _relax(system, relaxations)
         relaxations *= 10
     sweep(system, True)

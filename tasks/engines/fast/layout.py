@@ -58,7 +58,7 @@ SITE = np.dtype(
 RUN = np.dtype([("position", "i8"), ("unknown", "i8")])
 CLOCK = np.dtype(
     [(name, "f8") for name in ("rate", "mass_damping", "fading", "factor", "target", "peak")]
-    + [(name, "i8") for name in ("past", "touched", "steps", "relaxed")]
+    + [(name, "i8") for name in ("past", "touched", "steps")]
     # How far a floor's vertical displacements and beam rotations are from its column rotations.
     + [(name, "i8") for name in ("cells", "vertical", "beam_rotation")]
     + [("pushing", "?")],

@@ -1,13 +1,12 @@
 """Sections of `kind = "concrete"`: sizes and steel, from which the hinges follow."""
 
 import math
-import warnings
 from statistics import fmean
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.frames.concrete import equations
 from sidesway.tasks.frames.hinge import Hinge, Pair, each
 from sidesway.tasks.frames.section import Placement, Properties
@@ -136,11 +135,9 @@ class ConcreteSection(Settings):
                 "floors."
             )
         if ratio > HIGHEST_TESTED_AXIAL_RATIO:
-            warnings.warn(
+            warn(
                 f"The concrete hinge equations are extrapolated for a column at {ratio:.2f} Ag f'c "
-                f"(tests: up to {HIGHEST_TESTED_AXIAL_RATIO}).",
-                InputWarning,
-                stacklevel=2,
+                f"(tests: up to {HIGHEST_TESTED_AXIAL_RATIO})."
             )
         return ratio
 

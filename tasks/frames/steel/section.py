@@ -1,11 +1,10 @@
 """Sections of `kind = "steel"`: a shape and a yield stress, from which the hinges follow."""
 
-import warnings
 from typing import Literal, Self
 
 from pydantic import NonNegativeFloat, PositiveFloat, model_validator
 
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.frames.hinge import Hinge
 from sidesway.tasks.frames.section import Placement, Properties
 from sidesway.tasks.frames.steel import aisc, equations
@@ -151,9 +150,7 @@ class SteelSection(Settings):
             outside.append("they are for box columns")
         if outside:
             name = self.shape or "{:g} × {:g} welded".format(*self._plates())
-            warnings.warn(
+            warn(
                 f"The hinge equations are extrapolated for a {name} {placement.role}: "
-                f"{'; '.join(outside)}.",
-                InputWarning,
-                stacklevel=2,
+                f"{'; '.join(outside)}."
             )

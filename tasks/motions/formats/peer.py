@@ -1,8 +1,6 @@
 """PEER's AT2 files, from the NGA databases and the older one."""
 
-import warnings
-
-from sidesway.tasks.errors import InputWarning
+from sidesway.tasks.errors import warn
 from sidesway.tasks.inputs.numbers import number
 from sidesway.tasks.inputs.rows import split_numbers
 from sidesway.tasks.motions.channel import Channel, NotRecordError, check_length
@@ -56,11 +54,7 @@ def _unit(header: Document) -> str | None:
     if len(units) == 1:
         return units.pop()
     if not units and header.source.lower().endswith(".at2") and not header.find(r"\bunits?\b"):
-        warnings.warn(
-            f"{header.source}: the header gives no unit. AT2 files are in g; check this one.",
-            InputWarning,
-            stacklevel=2,
-        )
+        warn(f"{header.source}: the header gives no unit. AT2 files are in g; check this one.")
         return "g"
     return None
 

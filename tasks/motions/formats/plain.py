@@ -1,13 +1,12 @@
 """Text, CSV and spreadsheet records: time and acceleration, or values alone."""
 
 import re
-import warnings
 from dataclasses import replace
 
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.inputs.header import filled_width
 from sidesway.tasks.inputs.numbers import is_numeric, number
 from sidesway.tasks.inputs.rows import Row
@@ -118,11 +117,9 @@ def _warn_of_gaps(table: Table) -> None:
     lines = np.array([row.line for row in table.rows])
     gaps = lines[:-1][np.diff(lines) > 1] + 1
     if 0 < len(gaps) < len(lines) / 20:
-        warnings.warn(
+        warn(
             f"{table.source}, line {gaps[0]}: an empty row was passed over. If a value is missing "
-            "there, put it in.",
-            InputWarning,
-            stacklevel=2,
+            "there, put it in."
         )
 
 

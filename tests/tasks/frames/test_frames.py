@@ -51,6 +51,12 @@ def saved(data, folder):
     return folder / "frame.toml"
 
 
+def test_a_path_written_on_windows_is_found(tmp_path):
+    (tmp_path / "Frames").mkdir()
+    path = saved(portal(), tmp_path / "Frames")
+    assert read_frame("frames\\Frame.toml", tmp_path) == read_frame(path)
+
+
 @pytest.mark.parametrize(("joints", "length"), [("centerline", HEIGHT), ("rigid", HEIGHT - 0.25)])
 def test_portal_in_closed_form(joints, length):
     model = build_model(validate(Frame, portal(joints=joints), "portal"))

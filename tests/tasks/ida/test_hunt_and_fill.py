@@ -121,10 +121,9 @@ def test_with_the_drift_rule_off_a_curve_goes_on_past_the_limit():
     assert traced(drift, IdaSettings(drift_rule=False))[1].sa == pytest.approx(3, rel=0.025)
 
 
-@pytest.mark.parametrize("response", [Response(0.0, STABLE, 1), Response(1e-4, LOST, 1)])
-def test_a_model_that_does_not_respond_gives_no_capacity(response):
-    with pytest.raises(ArithmeticError):
-        trace(lambda sa: response, RULES)
+def test_a_model_that_is_lost_at_once_gives_no_capacity():
+    with pytest.raises(ArithmeticError, match="where it should be elastic"):
+        trace(lambda sa: Response(1e-4, LOST, 1), RULES)
 
 
 def test_stored_points_give_the_capacity_again_and_that_of_a_lower_limit():

@@ -45,3 +45,16 @@ def test_against_a_state_space_solution(motions):
 def test_bad_arguments(motions, period, damping):
     with pytest.raises(InputError):
         spectrum(Record("a", 0.02, motions[0]), period, damping)
+
+
+def test_a_record_may_be_made_from_a_list():
+    assert Record("a", 0.02, [0, -2, 1]).pga == 2
+
+
+@pytest.mark.parametrize(
+    ("dt", "values"),
+    [(0, [0, 1]), (np.nan, [0, 1]), (0.02, [0, np.nan]), (0.02, [[0, 1]]), (1, [])],
+)
+def test_an_impossible_record_is_refused(dt, values):
+    with pytest.raises(InputError, match="mine: "):
+        Record("mine", dt, values)
