@@ -20,7 +20,7 @@ IN_G = {
 }
 CHOICES = "g, m/s2, cm/s2 (gal), mm/s2, in/s2, ft/s2, g/10, %g or mg"
 
-_SECOND = r"s(?:ec(?:ond)?|n)?"
+_SECOND = r"s(?:ec(?:ond)?|eg|n)?"
 _UNIT = re.compile(
     rf"(?<![a-z/%])(?:(?P<length>[cm]?m|in(?:ch)?|ft)"
     rf"(?: ?[/_] ?{_SECOND} ?(?:(?:\^|\*\*)? ?2|[/*] ?{_SECOND}|s)|[ .*·]?s\^?[-−]2|ps2)"
@@ -29,6 +29,8 @@ _UNIT = re.compile(
 )
 # A lone "g" is a unit only where the words before it say so.
 _INTRODUCED = re.compile(r"(?:^|[(\[_/,:=]|\b(?:units?|of|in|are|is|acc[a-z.]*)) *$")
+# Unless they name it as one, a "g" that a period and a word follow is someone's initial.
+_NAMED = re.compile(r"\b(?:units?(?: (?:of|in|are|is))?|acc[a-z.]* in)[ :=]*$")
 _AMOUNT = re.compile(r"(?<![a-z0-9])[0-9.,]*[0-9](?:e[-+]?[0-9]+)? ?[*×x]? ?$")
 _PEAK = re.compile(r"\b(?:pga|peak|max|rms)[^,;]*")
 
@@ -48,13 +50,15 @@ def find_units(text: str) -> set[str]:
         line = " ".join(line.split())
         for found in _UNIT.finditer(line):
             before = line[max(found.start() - 30, 0) : found.start()]
-            is_word = found["g"] and not (
-                _INTRODUCED.search(before)
-                and not re.match(r" ?=|\. ?[a-z]", line[found.end() :][:3])
-            )
+            is_word = found["g"] and not _is_unit_g(before, line[found.end() :])
             if not is_word and not _AMOUNT.search(before):
                 units.add(_key(found))
     return units
+
+
+def _is_unit_g(before: str, after: str) -> bool:
+    is_initial = re.match(r"\. ?[a-z]", after) and not _NAMED.search(before)
+    return bool(_INTRODUCED.search(before)) and not is_initial and not re.match(" ?=", after)
 
 
 def _lower(text: str) -> str:

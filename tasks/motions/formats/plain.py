@@ -124,7 +124,9 @@ def _warn_of_gaps(table: Table) -> None:
 
 
 def _has_time(grid: Floats, table: Table) -> bool:
-    if any(is_time(table.names[index]) for index in table.numeric[:2]):
+    named = [place for place, index in enumerate(table.numeric[:2]) if is_time(table.names[index])]
+    # Over many columns, "time" may be only a word of a title, as in "Acceleration time series".
+    if named and (grid.shape[1] < 4 or looks_like_time(grid[:, named[0]])):
         return not looks_like_time(grid.ravel()[::2]) or grid.shape[1] < 4
     if grid.shape[1] == 2:
         return looks_like_time(grid[:, 0]) or (len(grid) > 20 and looks_like_time(grid[:, 1]))

@@ -134,6 +134,12 @@ def test_peer_headers_as_users_edit_them(at2, motions, save, size):
     np.testing.assert_allclose(record.acceleration, motions[0], atol=1e-7)
 
 
+def test_the_old_peer_header_goes_on_after_its_unit(at2, motions, save):
+    quantity = "ACCELERATION TIME HISTORY IN UNITS OF G. FILTER POINTS: HP=0.2 Hz LP=15.0 Hz"
+    (record,) = read(save(at2(quantity=quantity)))
+    np.testing.assert_allclose(record.acceleration, motions[0], atol=1e-7)
+
+
 def test_peer_numbers_may_touch(at2, motions, save):
     (record,) = read(save(re.sub(r"(?<=E.\d\d) +", "", at2())))
     np.testing.assert_allclose(record.acceleration, motions[0], atol=1e-7)

@@ -42,6 +42,11 @@ LAYOUTS = {
     "touching": (lambda a: wrapped(a, 8).replace(" -", "-"), STEP),
     "title as wide as the rows": (lambda a: "Kobe earthquake of that year\n" + wrapped(a, 5), STEP),
     "title with numbers": (lambda a: "Record 12 of 44, 1989\n" + wrapped(a, 5), STEP),
+    "title with time in it": (
+        lambda a: "Acceleration time series in m/s/s\n" + wrapped(9.80665 * a, 5),
+        {"dt": 0.02},
+    ),
+    "unit that ends a sentence": (lambda a: "Acceleration in g. Filtered.\n" + rows(TIME, a), {}),
     "title about the site": (lambda a: "Shear wave velocity 300 m/s\n" + rows(TIME, a), G),
     "pairs across": (lambda a: wrapped(np.column_stack([TIME, a]).ravel(), 8), G),
     "count and step first": (lambda a: "150 0.02\n" + rows(TIME, a), G),
@@ -171,7 +176,9 @@ def test_an_unlikely_peak_is_warned_of(motions, save, factor, units):
         read(save(rows(TIME, factor * motions[0])), units=units)
 
 
-@pytest.mark.parametrize("text", ["cm/s2", " CM / S^2 ", "cm/sec/sec", "Gal", "cm/s²", "cm s-2"])
+@pytest.mark.parametrize(
+    "text", ["cm/s2", " CM / S^2 ", "cm/sec/sec", "Gal", "cm/s²", "cm s-2", "cm/seg2"]
+)
 def test_spellings_of_a_unit(text):
     assert parse_unit(text) == "cm/s2"
     assert find_units(f"Acceleration ({text})") == {"cm/s2"}
@@ -179,7 +186,15 @@ def test_spellings_of_a_unit(text):
 
 @pytest.mark.parametrize(
     "text",
-    ["Site class G", "PGA 0.3 g", "g = 9.81 m/s2", "in units of 0.001 g", "(g x 100)", "cm/s"],
+    [
+        "Site class G",
+        "Notes of G. Smith",
+        "PGA 0.3 g",
+        "g = 9.81 m/s2",
+        "in units of 0.001 g",
+        "(g x 100)",
+        "cm/s",
+    ],
 )
 def test_what_is_not_the_datas_unit(text):
     assert find_units(text) == set()
