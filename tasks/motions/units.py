@@ -32,7 +32,7 @@ _INTRODUCED = re.compile(r"(?:^|[(\[_/,:=]|\b(?:units?|of|in|are|is|acc[a-z.]*))
 # Unless they name it as one, a "g" that a period and a word follow is someone's initial.
 _NAMED = re.compile(r"\b(?:units?(?: (?:of|in|are|is))?|acc[a-z.]* in)[ :=]*$")
 _AMOUNT = re.compile(r"(?<![a-z0-9])[0-9.,]*[0-9](?:e[-+]?[0-9]+)? ?[*×x]? ?$")
-_PEAK = re.compile(r"\b(?:pga|peak|max|rms)[^,;]*")
+_PEAK = re.compile(r"\b(?:pga|peak|max|rms)[^,;\n]*")
 
 
 def parse_unit(text: str) -> str:

@@ -60,6 +60,7 @@ LAYOUTS = {
         lambda a: "PGA (g): 0.4\nt  a (cm/s²)\n" + rows(TIME, 980.665 * a),
         {},
     ),
+    "unit under the peak": (lambda a: "PGA: 392 gal\nUnits: g\n" + rows(TIME, a), {}),
     "units row": (lambda a: "time\tacc\ns\tin/s2\n" + rows(TIME, 386.0886 * a, between="\t"), {}),
     "commented header": (lambda a: "# time[s] acc[m/s2]\n" + rows(TIME, 9.80665 * a), {}),
     "with velocity": (
