@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+INSTALL ?= $(BIN)/python -m pip install
 
 .PHONY: run test lint bench
 
@@ -23,16 +24,16 @@ bench: $(VENV)/.installed
 	$(BIN)/python benchmarks/study.py
 	$(BIN)/python benchmarks/coordinator.py
 	$(BIN)/python benchmarks/downstream.py
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[bench]'
+	$(INSTALL) --quiet -c constraints.txt -e '.[bench]'
 	$(BIN)/python benchmarks/reliability.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
+	$(INSTALL) --quiet -c constraints.txt -e .
 	touch $@
 
 $(VENV)/.installed-test: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) -c constraints.txt -e '.[test]'
+	$(INSTALL) --quiet -c constraints.txt -e '.[test]'
 	touch $@ $(VENV)/.installed
