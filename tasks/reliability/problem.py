@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -87,7 +88,10 @@ def assemble(
 
 
 def as_variable(value: Any) -> Any:
-    """A plain number is a constant."""
+    """A plain number is a constant, in quotes too, as other numbers in a file may be."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            value = float(value)
     if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
         return {"distribution": "normal", "mean": float(value), "std": 0.0}
     return value

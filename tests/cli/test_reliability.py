@@ -38,6 +38,12 @@ def test_a_cheap_problem_loads_no_cluster_and_writes_nothing(problem, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["p.toml"]
 
 
+def test_a_constant_may_be_in_quotes(problem, command):
+    problem('limit_state = "r - s - k"', VARIABLES + 'k = "2.5"')
+    _, result, _ = command("reliability", "p.toml", "--method", "form", "--json")
+    assert result["pf"] == pytest.approx(ndtr(-1.5))
+
+
 def test_options_override_the_file_and_approximations_are_labeled(problem, command):
     problem('limit_state = "r - s"\nmethod = "subset"\ncorrelation = [[1, 0.375], [0.375, 1]]')
     code, out, err = command("reliability", "p.toml", "--method", "FORM", "--seed", "4")
@@ -62,6 +68,7 @@ def test_no_convergence_exits_with_1_and_gives_no_number(problem, command):
         ('limit_state = "r"\nframe = "rc4"\nrecord = "farfield:1a"', "", "either sa"),
         ('limit_state = "r"\ncorrelation = [[1]]', "", "2 rows of 2"),
         ('limit_state = "r"', "correlation = [[1, 0], [0, 1]]", "move it to [problem]"),
+        ('limit_state = "r"', 'k = "1,250"', "k should be a number or a distribution"),
         ('limit_state = "r"', "k = nan", "variables.k"),
         ('function = "g.py:missing"', "", "no function 'missing'"),
         ('function = "g.py:g"', "", "g.py, line 2: NameError"),

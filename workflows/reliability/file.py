@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from sidesway.tasks.inputs.names import quote
 from sidesway.tasks.inputs.settings import Settings
 from sidesway.tasks.motions.suite import RecordFiles
 from sidesway.tasks.reliability.methods import Options
@@ -77,6 +78,7 @@ class ProblemFile(Settings):
     def _read_constants(cls, variables: Any) -> Any:
         if not isinstance(variables, dict):
             return variables
+        variables = {name: as_variable(value) for name, value in variables.items()}
         for name, value in variables.items():
             if isinstance(value, list) or (
                 name in ProblemTable.model_fields and type(value) is str
@@ -84,7 +86,11 @@ class ProblemFile(Settings):
                 raise ValueError(
                     f"{name} is not a variable. If it is a setting, move it to [problem]."
                 )
-        return {name: as_variable(value) for name, value in variables.items()}
+            if isinstance(value, str):
+                raise ValueError(
+                    f"{name} should be a number or a distribution, not {quote(value)}."
+                )
+        return variables
 
     def medians(self) -> dict[str, float]:
         from sidesway.workflows.sampling import Sampling  # It loads xarray.
