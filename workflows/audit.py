@@ -12,7 +12,8 @@ import xarray as xr
 from sidesway.cluster.errors import ChildError
 from sidesway.storage.layout import Status
 from sidesway.storage.store import Store
-from sidesway.tasks.engines.agreement import Agreement, Replay
+from sidesway.tasks.engines.agreement import STEADY_DRIFT, Agreement, Replay
+from sidesway.tasks.engines.interface import Outcome
 from sidesway.tasks.engines.opensees import library
 from sidesway.tasks.errors import InputError
 from sidesway.tasks.ida.settings import IdaSettings
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
     from sidesway.workflows.run import Run
 
 _SKIPPED = "The fast engine was not audited, because OpenSeesPy is not installed."
+# How many more tasks are read in search of one run under the steady drift.
+_SEARCHED = 100
 
 
 @dataclass(frozen=True)
@@ -135,22 +138,30 @@ def _draw(store: Store, count: int, seed: int) -> Iterator[_Analysis]:
 def _pick(
     store: Store, count: int, generator: np.random.Generator
 ) -> list[tuple[str, xr.Dataset, int]]:
-    """A cube, a task of it and a run of that. No task gives a second run before all gave one."""
+    """A cube, a task of it and a run of that. No task gives a second run before all gave one.
+
+    The first is under the steady drift, as an audit of collapses alone would compare no drift.
+    """
     cubes = {name: store.cube(name) for name in sorted(store.cubes)}
     done = [np.flatnonzero(cube.status() == Status.DONE) for cube in cubes.values()]
     names = np.repeat(np.arange(len(cubes)), [len(tasks) for tasks in done])
     numbers = np.concatenate([np.zeros(0, np.int64), *done])
     picks: list[tuple[int, str, xr.Dataset, int]] = []
-    tasks = 0
+    tasks, steady = 0, False
     for index in generator.permutation(len(numbers)):
         name = list(cubes)[names[index]]
         row, record = divmod(int(numbers[index]), cubes[name].layout.size("record"))
         task = cubes[name].read(slice(row, row + 1)).isel(sample=0, record=record)
         # A sample that fell under gravity has no drift, as no record was run.
-        runs = generator.permutation(np.flatnonzero(np.isfinite(task["max_drift"].to_numpy())))
-        picks += [(turn, name, task, int(run)) for turn, run in enumerate(runs)]
+        drifts = task["max_drift"].to_numpy()
+        runs = generator.permutation(np.flatnonzero(np.isfinite(drifts)))
+        turns = list(range(len(runs)))
+        low = (drifts[runs] < STEADY_DRIFT) & (task["outcome"].to_numpy()[runs] == Outcome.STABLE)
+        if low.any() and not steady:
+            runs, turns[0], steady = np.roll(runs, -low.argmax()), -1, True
+        picks += [(turn, name, task, int(run)) for turn, run in zip(turns, runs, strict=True)]
         tasks += bool(len(runs))
-        if tasks == count:
+        if tasks >= count + (0 if steady else _SEARCHED):
             break
     return [pick[1:] for pick in sorted(picks, key=lambda pick: pick[0])[:count]]
 

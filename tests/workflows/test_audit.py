@@ -5,10 +5,11 @@ import pytest
 
 import sidesway
 from sidesway.storage.result import Result
-from sidesway.storage.store import claim_store
+from sidesway.storage.store import claim_store, open_store
 from sidesway.tasks.engines.agreement import Agreement, Replay
 from sidesway.tasks.engines.interface import Outcome
 from sidesway.tasks.engines.opensees import library
+from sidesway.workflows.audit import _draw
 
 
 @pytest.fixture(scope="module")
@@ -34,6 +35,13 @@ def test_verify_passes_a_sound_store(store, command):
     code, result, _ = command("verify", str(store), "--count", "4", "--json")
     assert (code, result["count"]) == (0, 4)
     assert result["median_error"] <= result["max_error"] < 1e-3
+
+
+def test_even_one_replay_compares_a_drift(audited):
+    store = open_store(audited.attrs["store"])
+    drawn = [next(_draw(store, 1, seed)).stored for seed in range(20)]
+    assert all(run.outcome == Outcome.STABLE and run.max_drift < 0.05 for run in drawn)
+    assert len({(run.sample, run.record, run.sa) for run in drawn}) > 10
 
 
 def test_wrong_drifts_are_found_by_verify_and_by_the_audit(store, command, two_workers):
