@@ -52,7 +52,7 @@ def dry_run(plan: Plan, location: str, where: Where, *, as_json: bool) -> None:
             ("first period", f"{facts['period']:.3f} s"),
             ("tasks", f"{estimate.tasks:,}" + f", of which {done:,} are done" * bool(done)),
             ("analyses", f"about {estimate.analyses:,}"),
-            ("time", f"about {duration(seconds)} on {workers} × this machine's core"),
+            ("their time", f"about {duration(seconds)} on {workers} × this machine's core"),
             ("store", f"about {max(estimate.store_bytes / 1e6, 0.1):,.1f} MB, at {facts['store']}"),
         ]
     )

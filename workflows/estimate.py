@@ -11,7 +11,7 @@ from sidesway.workflows.plan import Plan
 _TRIAL_SECONDS = 3.0
 _FEWEST_TRIALS = 3
 # Compressed, with its share of its task's own numbers.
-_BYTES_PER_ANALYSIS = 12
+_BYTES_PER_ANALYSIS = 17
 
 
 @dataclass(frozen=True)
