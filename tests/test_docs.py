@@ -28,13 +28,20 @@ def program(page):
     return "\n".join(parts)
 
 
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """One for all pages, as a reader has, so that a study which several of them run is resumed."""
+    folder = tmp_path_factory.mktemp("reader")
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    return folder
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if program(page)], ids=lambda p: p.name)
-def test_examples_run(page, tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+def test_examples_run(page, folder):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     ended = subprocess.run(
         [sys.executable, "-c", program(page)],
-        cwd=tmp_path,
+        cwd=folder,
         env=os.environ | {"PATH": path},
         capture_output=True,
         text=True,
