@@ -57,12 +57,22 @@ def server(monkeypatch):
     server.stop()
 
 
-def test_the_object_store_briefly_down(trial, server, capfd):
+def test_a_long_outage_stops_the_run_and_a_brief_one_does_not(trial, server, monkeypatch, capfd):
     trial.store = f"s3://{server.bucket}/studies/s.zarr"
+    with monkeypatch.context() as impatient:
+        impatient.setattr(location, "PATIENCE_SECONDS", 0.5)
+        impatient.setattr("sidesway.storage.claim.LEASE_SECONDS", 1)
+        with pytest.raises(StoreUnavailableError, match="again to resume") as caught:
+            trial.run(after=3, do=server.stop)
+    assert KEY not in str(caught.value) and SECRET not in str(caught.value)
+    server.start()
+    finished = trial.stored()
+    assert 0 < len(finished) < 12
+
     back = threading.Timer(2, server.start)
-    trial.run(after=3, do=lambda: (server.stop(), back.start()))
+    trial.run(after=len(finished) + 1, do=lambda: (server.stop(), back.start()))
     back.join()
-    trial.check(trial.stored())
+    trial.check(finished)
     plain = xr.open_zarr(trial.store, group="ida", storage_options={"endpoint_url": server.url})
     xr.testing.assert_equal(plain.load(), trial.undisturbed.read("ida"))
 
@@ -72,17 +82,6 @@ def test_the_object_store_briefly_down(trial, server, capfd):
     ]
     everything = b"".join(body.read() for body in bodies) + "".join(capfd.readouterr()).encode()
     assert KEY.encode() not in everything and SECRET.encode() not in everything
-
-
-def test_the_object_store_down_for_good_stops_the_run(trial, server, monkeypatch):
-    monkeypatch.setattr(location, "PATIENCE_SECONDS", 0.5)
-    monkeypatch.setattr("sidesway.storage.claim.LEASE_SECONDS", 1)
-    trial.store = f"s3://{server.bucket}/s.zarr"
-    with pytest.raises(StoreUnavailableError, match="again to resume") as caught:
-        trial.run(after=3, do=server.stop)
-    assert KEY not in str(caught.value) and SECRET not in str(caught.value)
-    server.start()
-    trial.resume_and_check()
 
 
 def test_a_missing_bucket_or_store_is_named(server):
