@@ -3,6 +3,10 @@
 from collections.abc import Callable
 from types import ModuleType
 
+from sidesway.tasks.engines.opensees.balance import Balance
+
+_Rung = tuple[tuple[str | int, ...], int]
+
 # Each rung is an algorithm and its most iterations. The initial stiffness is slow, but it is the
 # one that gets past a hinge's snap-back.
 FIRST_RUNG = (("Newton",), 30)
@@ -12,6 +16,11 @@ _RUNGS = (
     (("SecantNewton",), 50),
     (("ModifiedNewton", "-initial"), 2000),
 )
+# Krylov is cut short: once stalled, it can leap to an equilibrium with every hinge broken.
+_WITHOUT_TANGENT = (
+    (("KrylovNewton", "-iterate", "noTangent", "-increment", "initial", "-maxDim", 6), 60),
+    (("ModifiedNewton", "-initial"), 500),
+)
 _PARTS = 4
 _DEEPEST = 3
 
@@ -20,26 +29,35 @@ class Ladder:
     """Newton, then sturdier algorithms, then the same again on quarters of the step.
 
     `attempt` tries a step of the given size and returns zero if it converged, as `analyze` does.
+
+    An IMK hinge that breaks keeps its last secant as its tangent, which may be thousands of times
+    its elastic stiffness. Newton's corrections are then so small that they pass the test, and the
+    hinge locks. So once a step leaves forces unbalanced, the tangent is no longer tried first.
     """
 
     def __init__(self, ops: ModuleType, attempt: Callable[[float], int], tolerance: float) -> None:
         self._ops, self._attempt, self._tolerance = ops, attempt, tolerance
-        self._use(*FIRST_RUNG)
+        self._rungs: list[_Rung] = [FIRST_RUNG, *_RUNGS]
+        self._balance = Balance(ops)
+        self._use(*self._rungs[0])
 
     def step(self, size: float, depth: int = 0) -> bool:
         if self._converges(size) or self._climb(size):
+            if self._rungs[0] == FIRST_RUNG and not self._balance.holds():
+                self._rungs[:0] = _WITHOUT_TANGENT
+                self._use(*self._rungs[0])
             return True
         return depth < _DEEPEST and all(self.step(size / _PARTS, depth + 1) for _ in range(_PARTS))
 
     def _climb(self, size: float) -> bool:
         try:
-            for rung in _RUNGS:
+            for rung in self._rungs[1:]:
                 self._use(*rung)
                 if self._converges(size):
                     return True
             return False
         finally:
-            self._use(*FIRST_RUNG)
+            self._use(*self._rungs[0])
 
     def _converges(self, size: float) -> bool:
         if self._attempt(size) == 0:
