@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from types import ModuleType
 
-from sidesway.tasks.engines.opensees.balance import Balance
+from sidesway.tasks.engines.opensees.convergence import Convergence
 
 _Rung = tuple[tuple[str | int, ...], int]
 
@@ -36,16 +36,12 @@ class Ladder:
     """
 
     def __init__(self, ops: ModuleType, attempt: Callable[[float], int], tolerance: float) -> None:
-        self._ops, self._attempt, self._tolerance = ops, attempt, tolerance
+        self._ops, self._attempt, self._test = ops, attempt, Convergence(ops, tolerance)
         self._rungs: list[_Rung] = [FIRST_RUNG, *_RUNGS]
-        self._balance = Balance(ops)
-        self._use(*self._rungs[0])
+        self._use(*FIRST_RUNG)
 
     def step(self, size: float, depth: int = 0) -> bool:
         if self._converges(size) or self._climb(size):
-            if self._rungs[0] == FIRST_RUNG and not self._balance.holds():
-                self._rungs[:0] = _WITHOUT_TANGENT
-                self._use(*self._rungs[0])
             return True
         return depth < _DEEPEST and all(self.step(size / _PARTS, depth + 1) for _ in range(_PARTS))
 
@@ -61,6 +57,9 @@ class Ladder:
 
     def _converges(self, size: float) -> bool:
         if self._attempt(size) == 0:
+            if self._rungs[0] == FIRST_RUNG and not self._test.balanced():
+                self._rungs = [*_WITHOUT_TANGENT, *self._rungs]
+                self._use(*self._rungs[0])
             return True
         # OpenSees takes the nodes back after a failed step, but not the Transformation handler's
         # own copy of them. Unless that is rebuilt, tied nodes part silently from then on.
@@ -68,5 +67,5 @@ class Ladder:
         return False
 
     def _use(self, algorithm: tuple[str | int, ...], iterations: int) -> None:
-        self._ops.test("NormDispIncr", self._tolerance, iterations)
+        self._test.limit(iterations)
         self._ops.algorithm(*algorithm)
