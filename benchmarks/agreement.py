@@ -1,6 +1,6 @@
-"""How far rc4's results depend on the time step and on the engine.
+"""How far results depend on the time step and on the engine.
 
-Usage: python benchmarks/agreement.py step | capacities | drifts STORE
+Usage: python benchmarks/agreement.py step FRAME | capacities FRAME | drifts STORE
 
 The first two take the mean model under all 44 records; `capacities` needs most of an hour. `drifts`
 replays analyses of a finished rc4 study.
@@ -24,26 +24,24 @@ from sidesway.tasks.ida.settings import IdaSettings
 from sidesway.tasks.ida.trace import next_sa, trace
 
 RULES = IdaSettings()
-MODEL = build_model(read_frame("rc4"))
-FAST = FastEngine(MODEL)
 
 
-def responder(engine, record, dt=None):
-    own = sidesway.spectrum(record, FAST.periods()[0])[0]
+def responder(engine, record, period, dt=None):
+    own = sidesway.spectrum(record, period)[0]
     return lambda sa: engine.respond(record, sa / own, dt=dt)
 
 
-def with_half_the_step(record, points):
-    return trace(responder(FAST, record, ground_motion(record)[0] / 2), RULES)
+def with_half_the_step(model, record, period, points):
+    return trace(responder(FastEngine(model), record, period, ground_motion(record)[0] / 2), RULES)
 
 
-def in_opensees(record, points):
+def in_opensees(model, record, period, points):
     """The curve with every run that sets its capacity made by OpenSeesPy.
 
     Those are the collapse, and the runs from just under the capacity up to it. Where one of them
     moves the bracket, OpenSeesPy carries the search on.
     """
-    respond, own = responder(OpenSeesEngine(MODEL), record), set()
+    respond, own = responder(OpenSeesEngine(model), record, period), set()
     while True:
         curve, end = standing(points, RULES)
         knee = find_knee(curve, RULES) or len(curve) - 1
@@ -57,11 +55,14 @@ def in_opensees(record, points):
         own.add(sa)
 
 
-def compare(title, other):
-    logs = []
+def compare(frame, title, other):
+    model, logs = build_model(read_frame(frame)), []
+    fast = FastEngine(model)
+    period = fast.periods()[0]
     for record in sidesway.read_records("farfield"):
-        points = trace(responder(FAST, record), RULES)
-        ours, theirs = capacity(points, RULES), capacity(other(record, points), RULES)
+        points = trace(responder(fast, record, period), RULES)
+        ours = capacity(points, RULES)
+        theirs = capacity(other(model, record, period, points), RULES)
         logs.append((math.log(ours.sa), math.log(theirs.sa)))
         print(
             f"{record.name:13} {ours.sa:6.3f} g, {theirs.sa:6.3f} g by {theirs.cause.name}",
@@ -80,12 +81,13 @@ def drifts(store, count=100):
     records = {record.name: record for record in sidesway.read_records("farfield")}
     short = [name for name, record in records.items() if len(ground_motion(record)[1]) <= 4100]
     values, errors = results["samples"]["value"].to_pandas(), []
+    period = FastEngine(build_model(read_frame("rc4"))).periods()[0]
     for sample in generator.permutation(len(values))[:count]:
         runs = results["ida"].to_dataset().sel(sample=sample, record=short)[["sa", "max_drift"]]
         runs = runs.to_dataframe().query("0.005 < max_drift < 0.05").reset_index()
         run = runs.iloc[generator.integers(len(runs))]
         engine = OpenSeesEngine(build_model(read_frame("rc4"), values.loc[sample].to_dict()))
-        theirs = responder(engine, records[run.record])(run.sa)
+        theirs = responder(engine, records[run.record], period)(run.sa)
         errors.append(abs(run.max_drift / theirs.max_drift - 1))
         print(
             f"{sample:3} {run.record:13} {run.sa:.4f} g {run.max_drift:.6f} {errors[-1]:.4%}",
@@ -100,10 +102,10 @@ def drifts(store, count=100):
 if __name__ == "__main__":
     library.load().logFile(os.devnull, "-noEcho")
     match sys.argv[1:]:
-        case ["step"]:
-            compare("half the step", with_half_the_step)
-        case ["capacities"]:
-            compare("OpenSeesPy", in_opensees)
+        case ["step", frame]:
+            compare(frame, "half the step", with_half_the_step)
+        case ["capacities", frame]:
+            compare(frame, "OpenSeesPy", in_opensees)
         case ["drifts", store]:
             drifts(store)
         case _:
