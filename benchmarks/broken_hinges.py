@@ -59,5 +59,5 @@ if __name__ == "__main__":
     fast = drifts(FastEngine, runs)
     show("the fast engine, shaken 0.5% harder", fast, drifts(FastEngine, runs, 1.005))
     show("the OpenSeesPy engine", fast, drifts(OpenSeesEngine, runs))
-    Convergence.balanced = lambda self: True
+    Convergence.stalled = lambda self: False
     show("the same with no check on forces", fast, drifts(OpenSeesEngine, runs))

@@ -9,6 +9,7 @@ import time
 import warnings
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -16,6 +17,7 @@ from threadpoolctl import threadpool_limits
 import sidesway
 from sidesway.tasks.engines.fast.engine import FastEngine
 from sidesway.tasks.engines.opensees import ladder, library
+from sidesway.tasks.engines.opensees.convergence import Convergence
 from sidesway.tasks.engines.opensees.engine import OpenSeesEngine
 from sidesway.tasks.frames.build import build_model
 from sidesway.tasks.frames.description import Frame
@@ -80,6 +82,19 @@ def fastest_opensees(model, record, scale):
     return solver, engines[solver]
 
 
+def difference(ours, theirs):
+    return abs(min(ours.max_drift, 0.1) / min(theirs.max_drift, 0.1) - 1)
+
+
+def timed_opensees(engine, analysis, ours):
+    """Krylov often stalls harmlessly, so the slow way past a stall is taken only where needed."""
+    with patch.object(Convergence, "stalled", lambda self: False):
+        seconds, (theirs,) = timed(engine, [analysis])
+    if difference(ours, theirs) > 0.02:
+        seconds, (theirs,) = timed(engine, [analysis])
+    return seconds, theirs
+
+
 def compare(name, count):
     model = build_model(frame_named(name))
     fast = FastEngine(model)
@@ -88,11 +103,11 @@ def compare(name, count):
     slow = quick = steps = worst = 0
     for analysis in analyses:
         # Side by side, so that a change in the machine's pace falls on both.
-        before = timed(fast, [analysis] * 5)[0]
-        seconds, (theirs,) = timed(opensees, [analysis])
-        after, (ours, *_) = timed(fast, [analysis] * 5)
+        before, (ours, *_) = timed(fast, [analysis] * 5)
+        seconds, theirs = timed_opensees(opensees, analysis, ours)
+        after = timed(fast, [analysis] * 5)[0]
         slow, quick, steps = slow + seconds, quick + (before + after) / 10, steps + ours.steps
-        worst = max(worst, abs(min(ours.max_drift, 0.1) / min(theirs.max_drift, 0.1) - 1))
+        worst = max(worst, difference(ours, theirs))
     if worst > 0.02:
         print(f"{name}: the engines disagree, so the next line compares nothing.")
     print(

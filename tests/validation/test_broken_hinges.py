@@ -10,9 +10,11 @@ import sidesway
 from sidesway.tasks.engines.fast.engine import FastEngine, advance
 from sidesway.tasks.engines.ground import ground_motion
 from sidesway.tasks.engines.interface import Outcome
+from sidesway.tasks.engines.opensees import library
 from sidesway.tasks.engines.opensees.engine import OpenSeesEngine
 from sidesway.tasks.frames.build import build_model
 from sidesway.tasks.frames.description import Frame
+from sidesway.tasks.frames.file import read_frame
 from sidesway.tasks.inputs.settings import read_toml, validate
 
 
@@ -46,3 +48,16 @@ def test_a_broken_hinge_turns_freely_in_both_engines(cumulative_rotation, name, 
     ours, theirs = fast.respond(record, scale), OpenSeesEngine(model).respond(record, scale)
     assert ours.outcome == theirs.outcome == outcome
     assert ours.max_drift == pytest.approx(theirs.max_drift, rel=0.02)
+
+
+def test_a_sound_frame_keeps_to_newton(monkeypatch):
+    """Its steps leave forces unbalanced too, and the way round a locked hinge is much slower."""
+    ops, algorithms = library.load(), []
+    engine = OpenSeesEngine(build_model(read_frame("rc4")))
+    engine.periods()
+    choose = ops.algorithm
+    monkeypatch.setattr(ops, "algorithm", lambda *words: (algorithms.append(words), choose(*words)))
+    (record,) = sidesway.read_records("farfield:17a")
+    response = engine.respond(replace(record, acceleration=record.acceleration[300:700]), 4.0)
+    assert response.max_drift > 0.02
+    assert algorithms[-1] == ("Newton",)

@@ -32,7 +32,7 @@ class Ladder:
 
     An IMK hinge that breaks keeps its last secant as its tangent, which may be thousands of times
     its elastic stiffness. Newton's corrections are then so small that they pass the test, and the
-    hinge locks. So once a step leaves forces unbalanced, the tangent is no longer tried first.
+    hinge locks. So once a step has stalled like that, the tangent is no longer tried first.
     """
 
     def __init__(self, ops: ModuleType, attempt: Callable[[float], int], tolerance: float) -> None:
@@ -57,7 +57,7 @@ class Ladder:
 
     def _converges(self, size: float) -> bool:
         if self._attempt(size) == 0:
-            if self._rungs[0] == FIRST_RUNG and not self._test.balanced():
+            if self._rungs[0] == FIRST_RUNG and self._test.stalled():
                 self._rungs = [*_WITHOUT_TANGENT, *self._rungs]
                 self._use(*self._rungs[0])
             return True
