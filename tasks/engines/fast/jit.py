@@ -14,6 +14,7 @@ from platformdirs import user_cache_path
 # One element of a structured array, whose fields Numba reads and writes as attributes.
 Row = Any
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_HERE = Path(__file__).parent
 
 # The kernel allocates nothing, so it can do without reference counts, which would cost more than
 # its arithmetic. Division by zero gives infinity, which the equilibrium check then catches.
@@ -40,6 +41,11 @@ def called(function: _Function) -> _Function:
     return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def rule(function: _Function) -> _Function:
+    """Compile a material's rule, for the kernel to call by its address."""
+    return cast(_Function, numba.njit(**_OPTIONS)(function))
+
+
 def entry(function: _Function) -> _Function:
     """Compile a function for Python to call."""
     return cast(_Function, numba.njit(nogil=True, **_OPTIONS)(function))
@@ -51,7 +57,7 @@ def compile_cached(function: Any, *examples: object) -> None:
         return
     signature = tuple(map(numba.typeof, examples))
     try:
-        folder = cache_folder()
+        folder = cache_folder(Path(function.py_func.__code__.co_filename).parent)
         folder.mkdir(parents=True, exist_ok=True)
         lock = FileLock(folder / "lock")
         lock.acquire()
@@ -75,12 +81,12 @@ def compile_cached(function: Any, *examples: object) -> None:
         lock.release()
 
 
-def cache_folder() -> Path:
-    """A folder for this source, compiler and processor alone.
+def cache_folder(package: Path = _HERE) -> Path:
+    """A folder for this source, the package's, this compiler and this processor alone.
 
     Numba's own check would miss a change in any file but the entry's.
     """
-    source = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+    source = [path.read_bytes() for path in sorted({*_HERE.glob("*.py"), *package.glob("*.py")})]
     processor = (
         binding.get_process_triple(),
         numba.config.CPU_NAME or binding.get_host_cpu_name(),

@@ -1,0 +1,10 @@
+"""OpenSees' uniaxial materials, a module each, and the table that lists them."""
+
+from sidesway.tasks.engines.materials import (
+    elastic,
+)
+
+_MODULES = (
+    elastic,
+)
+MATERIALS = {name: module.MATERIAL for module in _MODULES for name in module.MATERIAL.names}
