@@ -58,14 +58,16 @@ def load_pattern(model: Model) -> Floats:
 
 
 def trace(
-    model: Model, periods: Floats, advance: Callable[[float], tuple[float, float] | None]
+    height: float,
+    weight: float,
+    periods: Floats,
+    advance: Callable[[float], tuple[float, float] | None],
 ) -> Pushover:
     """Push until half the strength is gone.
 
     `advance` moves the frame on by about that much roof displacement, and gives the roof's
     displacement and the base shear, or None if it found no equilibrium.
     """
-    height = float(model.story_heights.sum())
     drifts, shears, peak = [0.0], [0.0], 0.0
     for _ in range(round(LAST_DRIFT / DRIFT_STEP)):
         point = advance(DRIFT_STEP * height)
@@ -78,4 +80,4 @@ def trace(
             break
     if not peak:
         raise RuntimeError("The pushover found no equilibrium in its first step.")
-    return Pushover(periods, np.array(drifts), np.array(shears), model.weight)
+    return Pushover(periods, np.array(drifts), np.array(shears), weight)

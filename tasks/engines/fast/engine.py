@@ -47,7 +47,8 @@ class FastEngine:
                 return None
             return float(roof["displacement"]), float(clock["factor"])
 
-        return trace(self._model, self._periods, push)
+        height = float(self._model.story_heights.sum())
+        return trace(height, self._model.weight, self._periods, push)
 
     def at_rest(self, dt: float) -> System:
         """A new system, for steps of `dt`."""

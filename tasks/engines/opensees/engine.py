@@ -63,7 +63,7 @@ class OpenSeesEngine:
         def advance(size: float) -> tuple[float, float] | None:
             return (ops.nodeDisp(roof, 1), ops.getTime()) if ladder.step(size) else None
 
-        return trace(model, periods, advance)
+        return trace(float(model.story_heights.sum()), model.weight, periods, advance)
 
     @cached_property
     def _periods(self) -> Floats:
