@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from zarr.abc.store import Store
 from zarr.core.buffer import Buffer
-from zarr.storage import FsspecStore, LocalStore, WrapperStore
+from zarr.storage import LocalStore, WrapperStore
 
 from sidesway.storage.errors import StoreError, StoreUnavailableError
 
@@ -50,17 +50,10 @@ def backend(location: str, *, patient: bool) -> Store:
         folder._is_open = True  # Or the first read would make the folder.
         return _Guarded(folder, location, 0)
     try:
-        import s3fs  # noqa: F401
+        from sidesway.storage.bucket import Bucket
     except ImportError:
         raise StoreError(f"{location}: S3 needs `pip install 'sidesway[s3]'`.") from None
-    options = {
-        "use_listings_cache": False,
-        "skip_instance_cache": True,
-        "config_kwargs": {"retries": {"total_max_attempts": 1}, "connect_timeout": 10},
-    }
-    return _Guarded(
-        FsspecStore.from_url(location, options), location, PATIENCE_SECONDS if patient else 0
-    )
+    return _Guarded(Bucket(location), location, PATIENCE_SECONDS if patient else 0)
 
 
 class _Guarded(WrapperStore[Store]):

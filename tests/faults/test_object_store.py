@@ -1,6 +1,7 @@
 """Stores at s3://, on a server of the test's own."""
 
 import os
+import sys
 import threading
 import uuid
 
@@ -89,3 +90,38 @@ def test_a_missing_bucket_or_store_is_named(server):
         open_store(f"s3://{server.bucket}/absent.zarr")
     with pytest.raises(StoreError, match="bucket"), claim_store("s3://absent/s.zarr"):
         pass
+
+
+@pytest.mark.parametrize("name", ["s[12]", "s*", "**", "s1::memory", "s1#a b%31"])
+def test_a_name_is_never_a_pattern(server, name):
+    def keys(store):
+        listed = server.s3.list_objects_v2(Bucket=server.bucket, Prefix=f"{store}/")
+        return {item["Key"].removeprefix(f"{store}/") for item in listed["Contents"]}
+
+    theirs = {"data/zarr.json", "data/a/c/0", "data/empty/c/0"}
+    for key in theirs:
+        server.s3.put_object(Bucket=server.bucket, Key=f"s1/{key}", Body=b"theirs")
+    about = {"units": "1", "long_name": "something"}
+    # Zarr deletes a chunk that holds nothing, where it would otherwise write it.
+    dataset = xr.Dataset({"a": ("i", [1.0], about), "empty": ("i", [float("nan")], about)})
+    with claim_store(f"s3://{server.bucket}/{name}") as store:
+        store.update(workflow="ida", study={}, inputs={})
+        store.write("data", dataset)
+        store.write("data2", dataset)
+        store.drop("data")
+    assert keys("s1") == theirs
+    assert not keys(name) & theirs
+    xr.testing.assert_equal(open_store(store.location).read("data2"), dataset)
+
+
+def test_no_connection_is_left_open(server, spawn):
+    script = f"""
+import gc
+from sidesway.storage.store import claim_store, open_store
+with claim_store("s3://{server.bucket}/s") as kept:
+    kept.update(workflow="ida", study={{}}, inputs={{}})
+open_store(kept.location)
+gc.collect()
+"""
+    process = spawn(sys.executable, "-c", script)
+    assert (process.communicate()[1], process.returncode) == ("", 0)
