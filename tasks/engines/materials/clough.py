@@ -30,7 +30,7 @@ from sidesway.tasks.engines.materials.material import (
 
 _SIDE = ibarra.side_layout(*peak_oriented.SIDE_FIELDS)
 _LAYOUT = layout(
-    *peak_oriented.ROW_FIELDS,
+    *ibarra.ROW_FIELDS,
     *((mode, ibarra.MODE) for mode in ("basic", "accelerated", "capping")),
     ("positive", _SIDE),
     ("negative", _SIDE),

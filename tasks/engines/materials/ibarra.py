@@ -20,6 +20,8 @@ from sidesway.tasks.engines.fast.rules import Piece, between, point, reporting, 
 # OpenSees takes strains, and stresses, that are this close for the same, whatever their units.
 CLOSE = 1e-10
 
+# `excursion` and `total` are energies, and `floor` is the slope at the residual.
+ROW_FIELDS = ("stiffness", "floor", "unloading", "heading", "yielded", "excursion", "total")
 # One way to deteriorate. It is off if it has no capacity.
 MODE = np.dtype([("capacity", "f8"), ("exponent", "f8")])
 
@@ -34,8 +36,9 @@ class Line(NamedTuple):
 
 def side_layout(*own: str) -> np.dtype:
     """`residual` is a ratio to the first `yield_stress`, and `peak` the farthest strain so far."""
-    shared = ("yield_stress", "residual", "strength", "hardening", "softening", "intercept", "cap")
-    return np.dtype([(name, "f8") for name in (*shared, "peak", *own)])
+    fixed = ("yield_stress", "residual", "ultimate")
+    changing = ("strength", "hardening", "softening", "intercept", "cap", "peak")
+    return np.dtype([(name, "f8") for name in (*fixed, *changing, *own)])
 
 
 def start_side(
@@ -47,7 +50,7 @@ def start_side(
         raise UnsupportedError("its slopes, which do not fall from elastic to softening")
     side["yield_stress"] = side["strength"] = strength
     side["hardening"], side["softening"], side["cap"] = hardening, softening, cap
-    side["peak"] = strength / stiffness
+    side["peak"], side["ultimate"] = strength / stiffness, math.inf
     side["intercept"] = strength + hardening * (cap - side["peak"]) - softening * cap
 
 
@@ -84,6 +87,8 @@ def on_curve(
     bottom = cap + (residual - top) / softening
     if strain < 0:
         return Line(0.0, floor, 0.0)
+    if strain >= side.ultimate:
+        return Line(0.0, floor, -math.inf)
     if strain <= min(yield_strain, cap):
         return Line(stiffness * strain, stiffness, min(yield_strain, cap))
     if strain <= cap:
@@ -111,6 +116,12 @@ def on_either_backbone(row: Row, ahead: Row, behind: Row, strain: float) -> Line
 @inline
 def until(line: Line, end: float) -> Line:
     return Line(line.stress, line.slope, min(line.end, end))
+
+
+@inline
+def unbroken(line: Line, side: Row) -> Line:
+    """A hinge breaks at its ultimate strain, so a promise ends just short of that."""
+    return until(line, side.ultimate * (1 - 1e-15))
 
 
 @inline
@@ -143,6 +154,13 @@ def loss(mode: Row, excursion: float, total: float) -> float:
         return 0.0
     ratio: float = excursion / (mode.capacity - total)
     return ratio if mode.exponent == 1 else math.pow(ratio, mode.exponent)
+
+
+@inline
+def bounded_loss(mode: Row, excursion: float, total: float) -> float:
+    """All is lost if β reaches 1, or -1."""
+    lost = loss(mode, excursion, total)
+    return lost if abs(lost) < 1 else 1.0
 
 
 @inline

@@ -17,7 +17,6 @@ from sidesway.tasks.engines.materials.ibarra import (
 )
 
 SIDE_FIELDS = ("origin", "turn_strain", "turn_stress")
-ROW_FIELDS = ("stiffness", "floor", "unloading", "heading", "yielded", "excursion", "total")
 
 
 @called
