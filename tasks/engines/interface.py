@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.motions.record import Record
@@ -38,3 +38,18 @@ class Engine(Protocol):
         self, record: Record, scale: float, *, dt: float | None = None, collapse_drift: float = 0.1
     ) -> Response:
         """Run the scaled record from rest, stopping once a story drift passes `collapse_drift`."""
+
+
+class Request(NamedTuple):
+    """An analysis that someone waits for."""
+
+    engine: Engine
+    record: Record
+    scale: float
+    dt: float | None
+    collapse_drift: float
+
+    def respond(self) -> Response:
+        return self.engine.respond(
+            self.record, self.scale, dt=self.dt, collapse_drift=self.collapse_drift
+        )

@@ -155,7 +155,34 @@ def _across(operation: Callable[..., Any]) -> Callable[..., float]:
     return reduce
 
 
-maximum = _lanewise(_larger)
+def _smaller(builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", left, right), left, right)
+
+
+@intrinsic
+def beyond(typing: Any, vector: Any, limit: Any) -> Any:
+    """A bit for each lane that is over its limit, or is not a number."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        over = builder.fcmp_unordered(">", *arguments)
+        return builder.zext(builder.bitcast(over, ir.IntType(vector.width)), ir.IntType(64))
+
+    return types.int64(vector, limit), build
+
+
+@intrinsic
+def choose(typing: Any, bits: Any, chosen: Any, other: Any) -> Any:
+    """`chosen` in the lanes whose bit is set."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        few = builder.trunc(arguments[0], ir.IntType(chosen.width))
+        mask = builder.bitcast(few, ir.VectorType(ir.IntType(1), chosen.width))
+        return builder.select(mask, *arguments[1:])
+
+    return chosen(types.int64, chosen, other), build
+
+
+maximum, minimum = _lanewise(_larger), _lanewise(_smaller)
 total, largest = _across(_fused("fadd")), _across(_larger)
 
 
@@ -175,5 +202,6 @@ for _symbol, _instruction in (
     (operator.sub, "fsub"),
     (operator.isub, "fsub"),
     (operator.mul, "fmul"),
+    (operator.truediv, "fdiv"),
 ):
     _define(_symbol, _instruction)

@@ -9,11 +9,21 @@ from sidesway.tasks.engines.fast.rules import Piece, between, point
 from sidesway.tasks.engines.materials.material import Arguments, Material, layout, numbers
 
 
-def start(row: Any, arguments: Arguments) -> None:
+def _read(arguments: Arguments) -> tuple[float, float, float]:
     modulus, viscosity, *rest = [*numbers(arguments, 1, 2, 3), 0.0][: max(len(arguments), 2)]
+    return modulus, viscosity, rest[0] if rest else modulus
+
+
+def linear(arguments: Arguments) -> tuple[float, float] | None:
+    """The modulus and the viscosity, if it is alike both ways and so needs no rule."""
+    tension, viscosity, compression = _read(arguments)
+    return (tension, viscosity) if tension == compression else None
+
+
+def start(row: Any, arguments: Arguments) -> None:
+    row["tension"], viscosity, row["compression"] = _read(arguments)
     if viscosity:
-        raise UnsupportedError("its damping tangent")
-    row["tension"], row["compression"] = modulus, rest[0] if rest else modulus
+        raise UnsupportedError("its damping tangent, with two moduli or inside another material")
     row["tangent"] = max(row["tension"], row["compression"])
 
 

@@ -1,0 +1,61 @@
+"""zeroLength: a material on each of some directions between two nodes."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from sidesway.tasks.arrays import Floats
+from sidesway.tasks.engines.commands import UnsupportedError
+from sidesway.tasks.engines.elements.element import (
+    Domain,
+    Element,
+    Parts,
+    Shape,
+    Spring,
+    combined,
+    ends,
+    moving,
+    triad,
+    turning,
+)
+from sidesway.tasks.engines.options import ANY_COUNT, split, switch
+
+MATERIALS = {"-mat": ANY_COUNT, "-dir": ANY_COUNT, "-dof": ANY_COUNT}
+
+
+def build(arguments: Sequence[Any], domain: Domain) -> Parts:
+    tags, options = split(arguments, [2], MATERIALS | {"-orient": [3, 6], "-doRayleigh": [0, 1]})
+    nodes = ends(domain, tags)
+    given = options.get("-orient", [1, 0, 0])
+    x, y = np.array([*given, 0, 1, 0][:6], float).reshape(2, 3)
+    if domain.dimensions == 2:
+        # OpenSeesPy passes over a second vector, and the Tcl program does not.
+        normal = np.array([-x[1], x[0], 0.0])
+        if x[2] or (len(given) == 6 and (y[2] or normal @ y <= 0)):
+            raise UnsupportedError("its -orient, out of the plane or turned over")
+        y = normal
+    axes, springs = triad(x, y), []
+    for material, direction in directed(options, 6):
+        # In the plane, 3 and 6 both mean the rotation.
+        index = 5 if domain.dimensions == 2 and direction == 2 else direction
+        springs.append(Spring(relative(domain, nodes, axes, index), 1.0, material))
+    return Parts(nodes, springs, rayleigh=switch(options, "-doRayleigh"))
+
+
+def directed(options: Mapping[str, list[Any]], most: int) -> list[tuple[int, int]]:
+    """Each material's tag, and its direction counted from zero."""
+    materials, directions = options.get("-mat", []), options.get("-dir") or options.get("-dof", [])
+    if len(materials) != len(directions) or not set(directions) <= set(range(1, most + 1)):
+        raise UnsupportedError("its -mat and -dir")
+    return [(int(tag), int(way) - 1) for tag, way in zip(materials, directions, strict=True)]
+
+
+def relative(domain: Domain, nodes: Sequence[int], axes: Floats, direction: int) -> Shape:
+    """The second node's motion less the first's: along an axis for 0 to 2, about one for 3 to 5."""
+    motion = moving if direction < 3 else turning
+    first, second = (motion(domain, node, axes[direction % 3]) for node in nodes)
+    return combined((-1, first), (1, second))
+
+
+ELEMENT = Element(("zeroLength",), build)

@@ -1,0 +1,220 @@
+"""Stepping eight analyses through time, each at its own pace.
+
+One pass is one Newton iteration of every lane. A lane whose last solution holds takes it, and
+goes on to its next step in the same pass.
+"""
+
+import math
+from typing import Any
+
+from numba import types
+from numba.extending import intrinsic
+
+from sidesway.tasks.engines.fast.jit import called, entry, spliced
+from sidesway.tasks.engines.fast.lanes import beyond, choose, fill_wide, maximum, minimum
+from sidesway.tasks.engines.fast.pointers import reference
+from sidesway.tasks.engines.general.kernel.layout import LANES, System, get, put, total
+from sidesway.tasks.engines.general.kernel.solver import correct, refactor, stiffen
+from sidesway.tasks.engines.general.kernel.springs import commit, settle, touch
+from sidesway.tasks.engines.interface import Outcome
+
+_STABLE, _COLLAPSE, _LOST = map(int, (Outcome.STABLE, Outcome.COLLAPSE, Outcome.LOST))
+# P-Δ enters the matrix afresh only in a step that is slow to converge.
+_WITH_OLD_LEANS, _MOST_SOLUTIONS = 3, 3000
+
+
+@intrinsic
+def _number_at(typing: Any, address: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = context.get_value_type(types.float64).as_pointer()
+        return builder.load(builder.inttoptr(arguments[0], kind))
+
+    return types.float64(types.int64), build
+
+
+@entry
+def run(arrays: System) -> None:
+    """Go on until one of the running lanes has an outcome."""
+    system = reference(arrays)
+    running = 0
+    for lane in range(LANES):
+        running |= int(system.runs[lane].outcome == 0) << lane
+    started = running
+    while running and running == started:
+        _measure(system, running)
+        done = _converged(system, running, _misfit_leans(system))
+        _take(system, done)
+        running, moving = _advance(system, running, done)
+        if system.arms.size:
+            _swing(system, done)
+        refactor(system)
+        correct(system, moving)
+
+
+@spliced
+def _measure(system: System, running: int) -> None:
+    """Find every row's strain, and the springs that have left their promises."""
+    pool, rows, springs = system.pool, system.rows, system.springs
+    for index in range(springs.size):
+        put(springs[index].before, get(rows[index].strain))
+    for index in range(rows.size):
+        row = rows[index]
+        put(row.strain, total(pool, system.tables.strains, index) + get(row.offset))
+    for index in range(springs.size):
+        spring, strain = springs[index], get(rows[index].strain)
+        left = running & (beyond(strain, get(spring.high)) | beyond(get(spring.low), strain))
+        lane = 0
+        while left:
+            if left & 1:
+                touch(system, lane, index)
+            left, lane = left >> 1, lane + 1
+
+
+@spliced
+def _misfit_leans(system: System) -> int:
+    """The lanes in which a force beside the matrix is not what the last solution took it for."""
+    head, rows, first = system.head[0], system.rows, system.springs.size
+    rate, worst = get(head.rate), fill_wide(0.0)
+    for index in range(system.leans.size):
+        lean, row = system.leans[index], rows[first + index]
+        axial, strain = rows[system.tables.axial_rows[index]], get(row.strain)
+        tension = get(axial.slope) * get(axial.strain) + get(axial.intercept) + get(lean.tension)
+        speed, lacking = (
+            rate * strain - get(row.memory),
+            tension * get(lean.factor) - get(row.slope),
+        )
+        extra = lacking * (strain + get(lean.beta) * speed) + get(lean.viscosity) * speed
+        put(lean.extra, extra)
+        worst = maximum(worst, maximum(extra - get(row.intercept), get(row.intercept) - extra))
+    return beyond(worst, get(head.tolerance))
+
+
+@spliced
+def _converged(system: System, running: int, unsettled: int) -> int:
+    done = 0
+    for lane in range(LANES):
+        run, bit = system.runs[lane], 1 << lane
+        if not running & bit:
+            continue
+        settled = settle(system, lane) if run.touched else True
+        if settled and not unsettled & bit and run.solved >= run.fewest:
+            done |= bit
+            if run.touched:
+                commit(system, lane)
+        elif unsettled & bit and run.solved >= _WITH_OLD_LEANS and not run.shortened:
+            _renew_leans(system, lane)
+    return done
+
+
+@called
+def _renew_leans(system: System, lane: int) -> None:
+    rows, rate = system.rows, system.head[0].rate[lane]
+    for index in range(system.leans.size):
+        lean, at = system.leans[index], system.springs.size + index
+        row, axial = rows[at], rows[system.tables.axial_rows[index]]
+        if lean.factor[lane]:
+            tension = axial.slope[lane] * axial.strain[lane] + axial.intercept[lane]
+            slope = (tension + lean.tension[lane]) * lean.factor[lane]
+            stiffen(system, lane, at, (slope - row.slope[lane]) * (1 + rate * lean.beta[lane]))
+            row.slope[lane], row.damping[lane] = slope, slope * lean.beta[lane]
+            lean.extra[lane] = lean.previous[lane] = 0.0
+
+
+@spliced
+def _take(system: System, done: int) -> None:
+    """Move the memories of the lanes that are done on by a step, and find every force."""
+    head, rows, tables, zero = system.head[0], system.rows, system.tables, fill_wide(0.0)
+    rate, peak = get(head.rate), get(head.peak)
+    for index in range(system.springs.size):
+        spring, strain = system.springs[index], get(rows[index].strain)
+        low, high = get(spring.low), get(spring.high)
+        put(spring.low, choose(done, maximum(strain + get(spring.rise), low), low))
+        put(spring.high, choose(done, minimum(strain + get(spring.fall), high), high))
+        put(spring.converged, choose(done, strain, get(spring.converged)))
+    for index in range(system.leans.size):
+        lean = system.leans[index]
+        extra, previous = get(lean.extra), get(lean.previous)
+        # The next step starts from a straight line through the last two.
+        put(rows[system.springs.size + index].intercept, choose(done, 2 * extra - previous, extra))
+        put(lean.previous, choose(done, extra, previous))
+    for index in range(tables.first_arm_row):
+        row = rows[index]
+        strain, memory = get(row.strain), get(row.memory)
+        memory = choose(done, 2 * rate * strain - memory, memory)
+        put(row.memory, memory)
+        elastic = get(row.slope) * strain + get(row.intercept)
+        put(row.force, elastic + get(row.damping) * (rate * strain - memory))
+    for index in range(tables.first_drift_row, rows.size):
+        drift = get(rows[index].strain)
+        peak = maximum(peak, maximum(drift, zero - drift))
+    put(head.peak, choose(done, peak, get(head.peak)))
+    for index in range(system.movers.size):
+        mover = system.movers[index]
+        rated = rate * get(system.unknowns[tables.mover_unknowns[index]].displacement)
+        position, velocity = get(mover.position_memory), get(mover.velocity_memory)
+        velocity = choose(done, 2 * rate * (rated - position) - velocity, velocity)
+        position = choose(done, 2 * rated - position, position)
+        put(mover.position_memory, position)
+        put(mover.velocity_memory, velocity)
+        put(mover.velocity, rated - position)
+        put(mover.acceleration, rate * (rated - position) - velocity)
+
+
+@spliced
+def _advance(system: System, running: int, done: int) -> tuple[int, int]:
+    """The lanes that still run, and those of them that take the next correction."""
+    head, moving = system.head[0], 0
+    for lane in range(LANES):
+        run, bit = system.runs[lane], 1 << lane
+        if not running & bit:
+            continue
+        run.passes += 1
+        if run.solved and not math.isfinite(head.work[lane]):
+            run.outcome = _LOST
+        elif done & bit:
+            run.steps, run.solved = run.steps + 1, 0
+            if head.peak[lane] > run.limit:
+                run.outcome = _COLLAPSE
+            elif run.steps == run.length:
+                run.outcome = _STABLE
+        elif run.solved > _MOST_SOLUTIONS:
+            run.outcome = _LOST
+        if run.outcome:
+            running ^= bit
+        elif not run.shortened:
+            head.drive[lane] = run.scale * _number_at(run.ground + 8 * run.steps)
+            run.solved, moving = run.solved + 1, moving | bit
+    return running, moving
+
+
+@called
+def _swing(system: System, done: int) -> None:
+    """Turn the joints' arms, as OpenSees does once a step, and add what that brings.
+
+    Their moments come from forces in equilibrium, before the arms' ends are moved on, or else a
+    stiff member would make much of a small misfit.
+    """
+    pool, rows, tables = system.pool, system.rows, system.tables
+    for index in range(system.arms.size):
+        arm, row = system.arms[index], rows[tables.first_arm_row + index]
+        turn, x, y = get(row.strain), get(arm.x), get(arm.y)
+        step = turn - get(arm.turn)
+        x, y = choose(done, x - step * y, x), choose(done, y + step * x, y)
+        moved_x, moved_y = x - get(arm.rest_x), y - get(arm.rest_y)
+        pull_x = get(arm.load_x) - total(pool, tables.pulls, 2 * index)
+        pull_y = get(arm.load_y) - total(pool, tables.pulls, 2 * index + 1)
+        put(row.force, pull_x * moved_y - pull_y * moved_x)
+        put(arm.x, x)
+        put(arm.y, y)
+        put(arm.turn, choose(done, turn, get(arm.turn)))
+        swing_x = moved_x + turn * get(arm.rest_y) - step * moved_y
+        swing_y = moved_y - turn * get(arm.rest_x) + step * moved_x
+        put(arm.swing_x, choose(done, swing_x, get(arm.swing_x)))
+        put(arm.swing_y, choose(done, swing_y, get(arm.swing_y)))
+    rate = get(system.head[0].rate)
+    for index in range(rows.size):
+        if tables.offsets.starts[index] < tables.offsets.starts[index + 1]:
+            row, offset = rows[index], total(pool, tables.offsets, index)
+            stiffness = get(row.slope) + rate * get(row.damping)
+            put(row.force, get(row.force) + stiffness * (offset - get(row.offset)))
+            put(row.offset, offset)

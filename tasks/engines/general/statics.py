@@ -1,0 +1,127 @@
+"""A model at rest, then under gravity, and its static steps."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy import sparse
+
+from sidesway.tasks.arrays import Floats
+from sidesway.tasks.engines.general.bank import Bank, State
+from sidesway.tasks.engines.general.equations import Equations
+from sidesway.tasks.engines.general.kernel.layout import NOTE
+from sidesway.tasks.engines.general.modes import Solution
+from sidesway.tasks.engines.general.plan import plan_for
+from sidesway.tasks.engines.interface import Outcome
+
+# Of the loads. A static step is solved a few times, since the arms' moments lag by one.
+_TOLERANCE, _FEWEST = 1e-9, 3
+_ONE_STEP = np.zeros(1)
+
+
+class Statics:
+    """One model in the first lane of a bank. `values` are that lane's, and `at` their places."""
+
+    def __init__(self, equations: Equations) -> None:
+        self.equations = equations
+        self.plan, weights = plan_for(equations)
+        self.at, self._bank = self.plan.at, Bank(self.plan)
+        self.state = self._bank.state(0)
+        self.values = self.state.values
+        self.values[self.at["weights"]["value"]] = weights
+        self._loads = equations.reduced(p.forces for p in equations.model.patterns)
+        self._put_at_rest()
+        self.reassemble()
+
+    def load(self, factors: Mapping[int, float]) -> None:
+        """Set the loads, as a factor on each of the model's patterns."""
+        at, values, patterns = self.at, self.values, self.equations.model.patterns
+        forces = self._loads.T @ np.array([factors.get(i, 0.0) for i in range(len(patterns))])
+        size = self.equations.size
+        values[at["unknowns"]["load"][self.plan.rank]] = forces[:size]
+        values[at["arms"]["load_x"]], values[at["arms"]["load_y"]] = forces[size:].reshape(-1, 2).T
+        values[at["leans"]["tension"][: len(self.equations.leans)]] = [
+            sum(f * patterns[i].tensions.get(row.element or 0, 0.0) for i, f in factors.items())
+            for row in self.equations.leans
+        ]
+
+    def step(self, force: float = 0.0) -> bool:
+        """Find equilibrium. `force` is the size of any load that the patterns do not hold."""
+        size = force + abs(self.values[self.at["unknowns"]["load"]]).sum()
+        self._bank.start(0, _ONE_STEP, _TOLERANCE * size or math.inf, fewest=_FEWEST)
+        return self._bank.run()[0].outcome == Outcome.STABLE
+
+    def reassemble(self) -> None:
+        """Take the present axial forces into the matrix, and whatever else has been changed."""
+        rows, leans, values = self.at["rows"], self.at["leans"], self.values
+        axial, own = rows[self.plan.tables.axial_rows], rows[len(self.state.notes) :][: len(leans)]
+        tension = values[axial["slope"]] * values[axial["strain"]] + values[axial["intercept"]]
+        slope = (tension + values[leans["tension"]]) * values[leans["factor"]]
+        values[own["slope"]], values[own["damping"]] = slope, slope * values[leans["beta"]]
+        values[own["intercept"]] = values[leans["previous"]] = 0.0
+        self.plan.assemble(values, 0.0)
+        self._bank.load(0, self.state)
+
+    def stiffness(self) -> sparse.csc_array:
+        """The tangent, on the unknowns."""
+        self.reassemble()
+        strains = self.equations.strains
+        return (strains.T * self.values[self.at["rows"]["slope"]] @ strains).tocsc()
+
+    def displacements(self) -> Floats:
+        """Of the unknowns, and then of the arms' ends."""
+        arms = self.at["arms"]
+        ends = np.column_stack([arms["swing_x"], arms["swing_y"]]).ravel()
+        return self.values[np.append(self.at["unknowns"]["displacement"][self.plan.rank], ends)]
+
+    def _put_at_rest(self) -> None:
+        at, values, equations = self.at, self.values, self.equations
+        values[at["rows"]["slope"]] = [row.slope for row in equations.rows]
+        values[at["rows"]["damping"]] = [row.damping for row in equations.rows]
+        values[at["unknowns"]["shaking"][self.plan.rank]] = equations.shaking
+        leans = at["leans"][: len(equations.leans)]
+        values[leans["factor"]] = [row.weight for row in equations.leans]
+        values[leans["beta"]] = [r.rayleigh.current + r.rayleigh.committed for r in equations.leans]
+        reaches = np.reshape([arm.reach for arm in equations.unknowns.arms], (-1, 2))
+        for axis, reach in zip("xy", reaches.T, strict=True):
+            values[at["arms"][axis]] = values[at["arms"][f"rest_{axis}"]] = reach
+        values[at["springs"]["low"]] = math.inf
+        notes, place = np.zeros(len(equations.springs), NOTE), 0
+        for note, row in zip(notes, equations.springs, strict=True):
+            assert row.material is not None
+            note["place"], note["weight"], note["elastic"] = 8 * place, row.weight, row.slope
+            note["constant"] = row.rayleigh.initial * row.slope
+            note["current"] = row.rayleigh.current * row.weight
+            note["committed"] = row.rayleigh.committed * row.weight
+            self.state.materials[place : place + len(row.material)] = row.material
+            place += len(row.material)
+        self.state.notes[:] = notes
+
+    def damp_modes(self, ratios: Sequence[float], found: Solution) -> None:
+        """Each mode's row has the shape Mφ, scaled so that its force is the sum of its loads."""
+        first = len(self.equations.leans)
+        leans = self.at["leans"]["viscosity"][first:]
+        for mode, (ratio, square) in enumerate(zip(ratios, found.squares, strict=False)):
+            shape = self.equations.mass @ found.shapes[:, mode]
+            size = abs(shape).sum()
+            places, unknowns = self.plan.terms(len(self.state.notes) + first + mode)
+            self.values[places] = shape[unknowns] / size
+            self.values[leans[mode]] = 2 * ratio * math.sqrt(max(square, 0.0)) * size**2
+        rows = self.at["rows"]["strain"][len(self.state.notes) + first :][: len(ratios)]
+        moved = self.displacements()
+        for row, place in enumerate(rows, len(self.state.notes) + first):
+            places, unknowns = self.plan.terms(row)
+            self.values[place] = self.values[places] @ moved[unknowns]
+
+    def least_pivot(self, state: State) -> float:
+        """The smallest ratio of a pivot to its diagonal entry, in this state's matrix."""
+        bank = Bank(self.plan)
+        bank.load(0, state)
+        bank.start(0, _ONE_STEP, math.inf)
+        bank.run()
+        diagonal, values = self.plan.factor.starts[:-1], bank.state(0).values
+        inverses, entries = (
+            values[self.at[name]["value"][diagonal]] for name in ("lower", "matrix")
+        )
+        with np.errstate(all="ignore"):
+            return float(np.nan_to_num(1 / abs(inverses * entries)).min())
