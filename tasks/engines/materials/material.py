@@ -59,7 +59,8 @@ class Material:
 
     `parts` gives the places of the arguments that are other materials' tags. `scaled` makes it a
     hinge for `hinge_factors`. `stand_in` is for one that OpenSeesPy lacks: the name and arguments
-    of a material that it has, with the same backbone.
+    of a material that it has, with the same backbone. `trailer` gives numbers that follow the
+    parts' rows, for a holder whose needs grow with its parts. It takes what `start` takes.
     """
 
     names: tuple[str, ...]
@@ -69,6 +70,7 @@ class Material:
     parts: Callable[[Arguments], Sequence[int]] = lambda arguments: ()
     scaled: Callable[[Arguments, Factors], Scaled] | None = None
     stand_in: Callable[[Arguments], tuple[str, list[Any]]] | None = None
+    trailer: Callable[[Arguments], Sequence[float]] = lambda arguments: ()
 
     @cached_property
     def address(self) -> int:
@@ -90,7 +92,7 @@ def at_rest(tag: int, defined: Defined, *, compiled: bool = True) -> Floats:
     for place, part in zip(material.parts(arguments), parts, strict=True):
         given[place] = header(part)
     material.start(row[0], given)
-    whole = np.concatenate([row.view(np.float64), *parts])
+    whole = np.concatenate([row.view(np.float64), *parts, material.trailer(given)])
     header(whole)["rule"] = material.address if compiled else 0
     header(whole)["size"] = whole.nbytes
     return whole

@@ -1,0 +1,46 @@
+"""What Parallel and Series share: finding their parts, and joining the parts' promises."""
+
+import math
+from itertools import takewhile
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from sidesway.tasks.engines.fast.jit import inline
+from sidesway.tasks.engines.fast.rules import Piece
+from sidesway.tasks.engines.materials.material import Arguments
+from sidesway.tasks.engines.materials.pieces import require
+
+
+def leading_tags(arguments: Arguments) -> range:
+    """The places of the arguments before the first option."""
+    count = len(list(takewhile(lambda argument: not isinstance(argument, str), arguments)))
+    require(count, "no material to hold")
+    return range(count)
+
+
+def reader(dtype: np.dtype) -> Any:
+    """A compiled function from an address to the record of this type that lies there."""
+    record = numba.from_dtype(dtype)
+
+    @intrinsic
+    def record_at(typing: Any, address: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.inttoptr(arguments[0], context.get_value_type(record))
+
+        return record(types.int64), build
+
+    return record_at
+
+
+@inline
+def jointly(piece: Piece, low: float, high: float, heading: float) -> Piece:
+    """The same, promising only what also keeps another promise."""
+    low, high = max(low, piece.low), min(high, piece.high)
+    if heading * piece.heading < 0:
+        low, high = math.inf, -math.inf
+    heading = heading if heading else piece.heading
+    return Piece(piece.stress, piece.slope, piece.tangent, low, high, heading)

@@ -1,0 +1,178 @@
+"""Pinching4: the pinched, degrading spring of Lowes, Mitra and Altoontash (2003).
+
+Unloading stiffness, the strain aimed at and strength each have a damage index,
+δ = g1 (demand / ultimate strain)^g3 + g2 (energy lost / capacity, or cycles)^g4, up to a limit.
+Unloading stays at least as steep as the secants to the farthest strains. The indices stop changing
+beyond the ultimate strain, and take effect at reversals: the stiffness behind and the strength
+ahead at once, and the other two a step later. `pinching4_path` has the shape of a cycle.
+"""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+from sidesway.tasks.engines.fast.jit import Row, called, inline, rule
+from sidesway.tasks.engines.fast.rules import Piece, between, point
+from sidesway.tasks.engines.materials.material import Arguments, Material, layout, numbers
+from sidesway.tasks.engines.materials.pieces import mirrored, require, side_of, sign_of, within
+from sidesway.tasks.engines.materials.pinching4_path import PATH, SIDE, backbone, lay_path, on_path
+
+# A smaller step is no reversal, and does no work.
+LEAST_STEP = 1e-12
+# While it is elastic, the work done and the energy stored differ by no more than this share.
+ROUNDING = 1e-11
+BY_CYCLES = dict.fromkeys(("cycle", "Cycle", "DamageCycle", "damageCycle"), True)
+BY_CYCLES |= dict.fromkeys(("energy", "Energy", "DamageEnergy", "damageEnergy"), False)
+
+INDICES = ("stiffness_damage", "strain_damage", "strength_damage")
+INDEX = [
+    (name, "f8") for name in ("by_demand", "by_use", "demand_power", "use_power", "limit", "value")
+]
+LAYOUT = layout(
+    *("ultimate", "capacity", "heading", "energy", "cycles"),
+    *((index, INDEX) for index in INDICES),
+    ("positive", SIDE),
+    ("negative", SIDE),
+    ("path", PATH),
+    *((flag, "?") for flag in ("by_cycles", "degrades", "on_path")),
+)
+
+
+def start(row: Any, arguments: Arguments) -> None:
+    given = numbers(arguments[:-1], 27, 38)
+    require(arguments[-1] in BY_CYCLES, f"its kind of damage, {arguments[-1]!r}")
+    if len(given) == 27:
+        given = [*given[:8], *(-number for number in given[:8]), *given[8:11], *given[8:]]
+    positive, negative = given[:8], [-number for number in given[8:16]]
+    require(min(*positive[:2], *negative[:2]) > 0, "a first point of the wrong sign")
+    row["tangent"] = modulus = max(positive[0] / positive[1], negative[0] / negative[1])
+    near = 1e-4 * max(positive[1], negative[1])
+    areas = (
+        _start_side(row["positive"], [modulus * near, near, *positive], given[16:19]),
+        _start_side(row["negative"], [modulus * near, near, *negative], given[19:22]),
+    )
+    if given[18] == 0:
+        row["positive"]["by_ratio"] = True
+    for index, first in zip(INDICES, (22, 27, 32), strict=True):
+        row[index] = (*given[first : first + 5], 0.0)
+    require(min(given[22:]) >= 0, "a negative damage parameter")
+    row["ultimate"], row["capacity"] = max(positive[7], negative[7]), given[37] * max(areas)
+    row["by_cycles"] = BY_CYCLES[arguments[-1]]
+    row["degrades"] = any(row[index]["limit"] for index in INDICES)
+
+
+def _start_side(side: Any, given: list[float], pinching: list[float]) -> float:
+    """Fill one side from its stresses and strains in turn, and return the area under it."""
+    stresses, strains = given[::2], given[1::2]
+    legs = list(pairwise([(0.0, 0.0), *zip(strains, stresses, strict=True)]))
+    require(all(a[0] < b[0] for a, b in legs), "backbone strains that do not grow")
+    far, slope = 1e6 * strains[4], (stresses[4] - stresses[3]) / (strains[4] - strains[3])
+    last = stresses[4] + slope * (far - strains[4]) if slope > 0 else 1.1 * stresses[4]
+    side["strains"], side["stresses"] = [*strains, far], [*stresses, last]
+    side["reload_strain"], side["reload_stress"], side["unload_stress"] = pinching
+    side["by_ratio"] = pinching[1] - pinching[2] > 1e-8
+    side["modulus"] = side["stiffness"] = stresses[1] / strains[1]
+    side["strength"], side["demand"] = 1.0, strains[1]
+    return sum((a[1] + b[1]) / 2 * (b[0] - a[0]) for a, b in legs)
+
+
+@rule
+def follow(row: Row, strain: float) -> Piece:
+    step = strain - row.strain if abs(strain - row.strain) >= LEAST_STEP else 0.0
+    if row.heading == 0 and abs(strain) > row.positive.strains[0]:
+        row.heading = sign_of(strain)
+    damaged = step * row.heading < 0 and _reverse(row, strain)
+    piece = _piece(row, strain)
+    row.energy += (row.stress + piece.stress) / 2 * step
+    if row.degrades:
+        _assess(row, strain, piece.stress, step)
+        if damaged and _spread_damage(row, strain, piece):
+            return point(piece.stress, piece.slope)
+        if row.heading * strain < row.ultimate:
+            # The indices are those of the last step short of the ultimate strain.
+            end = row.ultimate * (1 - 1e-15)
+            piece = (
+                within(piece, -end, math.inf) if row.heading < 0 else within(piece, -math.inf, end)
+            )
+    return piece
+
+
+@called
+def _piece(row: Row, strain: float) -> Piece:
+    heading = row.heading
+    if heading == 0:
+        near = row.positive.strains[0]
+        modulus = row.positive.stresses[0] / near
+        reach = 0.0 if row.by_cycles and row.degrades else near
+        if abs(strain) > reach:
+            return point(modulus * strain, modulus)
+        return between(modulus * strain, modulus, -reach, reach)
+    row.on_path &= heading * strain <= row.path.strains[3]
+    if row.on_path:
+        return mirrored(on_path(row.path, heading, heading * strain), heading)
+    return mirrored(backbone(side_of(row, heading), heading * strain), heading)
+
+
+@inline
+def _reverse(row: Row, strain: float) -> bool:
+    """Turn toward the other side, and say whether the damage so far has taken effect."""
+    row.heading = heading = -row.heading
+    ahead, behind = side_of(row, heading), side_of(row, -heading)
+    growth = 1 + row.strain_damage.value
+    target = growth * ahead.demand
+    if not row.on_path:
+        behind.demand = max(growth * behind.demand, -heading * row.strain)
+    elif heading * strain > target:
+        row.on_path = False
+        return False
+    ahead.strength = 1 - row.strength_damage.value
+    behind.stiffness = behind.modulus * (1 - row.stiffness_damage.value)
+    row.on_path = True
+    row.path.strains[0], row.path.stresses[0] = heading * row.strain, heading * row.stress
+    row.path.strains[3], row.path.stresses[3] = target, backbone(ahead, target).stress
+    lay_path(row)
+    return True
+
+
+@inline
+def _spread_damage(row: Row, strain: float, piece: Piece) -> bool:
+    """Bring both sides to the same damage, and say whether that moves the path under `piece`."""
+    ahead, behind = side_of(row, row.heading), side_of(row, -row.heading)
+    behind.strength = ahead.strength
+    ahead.stiffness = ahead.modulus * (behind.stiffness / behind.modulus)
+    lay_path(row)
+    return _piece(row, strain) != piece
+
+
+@inline
+def _assess(row: Row, strain: float, stress: float, step: float) -> None:
+    demand = max(row.positive.demand, row.negative.demand)
+    row.cycles += abs(step) / (4 * demand)
+    if abs(strain) >= row.ultimate:
+        return
+    use = row.cycles
+    if not row.by_cycles:
+        lost = row.energy - stress**2 / (2 * side_of(row, strain).stiffness)
+        use = lost / row.capacity if lost > ROUNDING * abs(row.energy) else -1.0
+    exhausted = row.energy >= row.capacity
+    _update(row.stiffness_damage, demand / row.ultimate, use, exhausted)
+    _update(row.strain_damage, demand / row.ultimate, use, exhausted)
+    _update(row.strength_damage, demand / row.ultimate, use, exhausted)
+    secant = max(_secant_ratio(row.positive), _secant_ratio(row.negative))
+    row.stiffness_damage.value = min(row.stiffness_damage.value, max(1 - secant, 0.0))
+
+
+@called
+def _update(index: Row, demand: float, use: float, exhausted: bool) -> None:
+    value = index.by_demand * demand**index.demand_power if index.by_demand else 0.0
+    if index.by_use and use >= 0:
+        value += index.by_use * use**index.use_power
+    index.value = index.limit if exhausted else min(value, index.limit)
+
+
+@inline
+def _secant_ratio(side: Row) -> float:
+    return backbone(side, side.demand).stress / side.demand / side.modulus
+
+
+MATERIAL = Material(("Pinching4",), LAYOUT, start, follow)
