@@ -98,7 +98,7 @@ def aim(row: Row, side: Row, strain: float, stress: float) -> None:
         offset + side.hardening * hardening, side.intercept + side.softening * softening
     )
     if side.flat and side.turn_stress == 0:
-        side.flat_from = -slack_from(row, side)
+        side.flat_from = _meeting(0.0, 0.0, _hardening_offset(row, side), side.hardening)
         if side.rejoin_stress > 0:
             rejoin, side.rejoin_stress = -start / row.unloading, 0.0
     # Here alone, the residual is a ratio to the present strength.
