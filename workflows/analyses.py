@@ -1,14 +1,19 @@
 """A study's structure under its records, as the jobs of `ida` and `stripes` analyze it."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from sidesway.storage.layout import Field, flags
-from sidesway.tasks.engines.interface import Engine, Outcome, Response
-from sidesway.tasks.errors import UnstableError
+from sidesway.tasks.arrays import Floats
+from sidesway.tasks.engines.interface import Engine, Outcome, Request, Response
+from sidesway.tasks.engines.searches import Search, answered, carry_out
 from sidesway.tasks.motions.record import Record
 from sidesway.workflows.structure import Structure
+
+_Result = TypeVar("_Result")
 
 # What a cube keeps of each analysis.
 RUN_FIELDS = {
@@ -31,19 +36,39 @@ class Analyses:
 
     def standing_engine(self, values: Sequence[float]) -> Engine | None:
         """The model with these values of the variables, or None if gravity brings it down."""
-        try:
-            engine = self.structure.engine(dict(zip(self.variables, values, strict=True)))
-            engine.periods()
-        except UnstableError:
-            return None
-        return engine
+        return self.structure.standing_engine(dict(zip(self.variables, values, strict=True)))
+
+    def carry_out(
+        self, rows: Floats, search: Callable[[Engine | None, list[float]], Search[_Result]]
+    ) -> list[_Result | Exception]:
+        """A search for each row, which starts with a record's number and the variables' values."""
+        built: dict[tuple[float, ...], Engine | Exception | None] = {}
+        samples = [tuple(row[1 : 1 + len(self.variables)]) for row in rows.tolist()]
+        waiting = Counter(samples)
+
+        def begin(row: list[float], values: tuple[float, ...]) -> Search[_Result]:
+            if values not in built:
+                try:
+                    built[values] = self.standing_engine(values)
+                except Exception as error:
+                    built[values] = error
+            waiting[values] -= 1
+            engine = built[values] if waiting[values] else built.pop(values)
+            if isinstance(engine, Exception):
+                raise engine
+            return (yield from search(engine, row))
+
+        costs = [self.records[int(record)].npts for record in rows[:, 0]]
+        searches = list(map(begin, rows.tolist(), samples))
+        return carry_out(searches, costs if self.structure.together > 1 else None)
 
     def respond(self, engine: Engine, record: int, sa: float) -> Response:
-        response = engine.respond(
-            self.records[record],
-            sa / self.sa[record],
-            dt=self.time_step,
-            collapse_drift=self.stop_drift,
+        return answered(self.asking(engine, record, sa), Request.respond)
+
+    def asking(self, engine: Engine, record: int, sa: float) -> Search[Response]:
+        scale = sa / self.sa[record]
+        response = yield Request(
+            engine, self.records[record], scale, self.time_step, self.stop_drift
         )
         # This is a fault of the model. To read a capacity from it would be to invent one.
         if response.outcome == Outcome.STABLE and not 0 < response.max_drift < math.inf:

@@ -15,7 +15,9 @@ from sidesway.tasks.arrays import Floats
 
 # Given one row of numbers a task, a job yields each task's values in turn. Being a generator, it
 # can keep a model from one row to the next. A row's values must not depend on the other rows.
-Job = Callable[[Floats], Iterable[Mapping[str, Any]]]
+# A task fails if the job raises, or yields an exception. A job that is quicker with many rows at a
+# time says how many in its attribute `together`.
+Job = Callable[[Floats], Iterable[Mapping[str, Any] | Exception]]
 
 _LOG_CHARACTERS = 4000
 _SECRET_NAME = re.compile("SECRET|TOKEN|PASSWORD|ACCESS_KEY|API_KEY", re.IGNORECASE)
@@ -39,7 +41,10 @@ def run_batch(plugin: str, rows: Floats) -> tuple[list[Result], float]:
         rest = rows[len(results) :]
         try:
             for _, values in zip(rest, carrier.job(rest), strict=True):
-                results.append(Result(values))
+                if isinstance(values, Exception):
+                    results.append(Result({}, describe(values)))
+                else:
+                    results.append(Result(values))
         except (Exception, SystemExit) as error:
             results.append(Result({}, describe(error)))
     return results, time.perf_counter() - start

@@ -1,16 +1,14 @@
 """The job that traces IDA curves on a worker."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
-from itertools import groupby
 from typing import Any
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.interface import Engine, Outcome
+from sidesway.tasks.engines.searches import Search
 from sidesway.tasks.ida.capacity import Point, capacity
 from sidesway.tasks.ida.settings import IdaSettings
-from sidesway.tasks.ida.trace import trace
+from sidesway.tasks.ida.trace import tracing
 from sidesway.workflows.analyses import Analyses
 
 # A sample that cannot stand under gravity has collapsed at an intensity of zero.
@@ -24,14 +22,23 @@ class CurveJob:
     analyses: Analyses
     settings: IdaSettings
 
-    def __call__(self, rows: Floats) -> Iterator[dict[str, Any]]:
-        for values, group in groupby(rows.tolist(), key=lambda row: row[1:]):
-            engine = self.analyses.standing_engine(values)
-            for row in group:
-                yield self._results(self._trace(engine, int(row[0])) if engine else _FALLEN)
+    @property
+    def together(self) -> int:
+        return self.analyses.structure.together
 
-    def _trace(self, engine: Engine, record: int) -> list[Point]:
-        return trace(partial(self.analyses.respond, engine, record), self.settings)
+    def __call__(self, rows: Floats) -> list[dict[str, Any] | Exception]:
+        return self.analyses.carry_out(rows, self._curve)
+
+    def _curve(self, engine: Engine | None, row: list[float]) -> Search[dict[str, Any]]:
+        if engine is None:
+            return self._results(_FALLEN)
+        curve = tracing(self.settings)
+        try:
+            sa = next(curve)
+            while True:
+                sa = curve.send((yield from self.analyses.asking(engine, int(row[0]), sa)))
+        except StopIteration as ended:
+            return self._results(ended.value)
 
     def _results(self, points: list[Point]) -> dict[str, Any]:
         found = capacity(points, self.settings)

@@ -44,11 +44,20 @@ class Step:
 
 
 class Dispatch:
-    """Runs tasks of one job. `name` leads their keys in Dask, and `rows` gives their inputs."""
+    """Runs tasks of one job. `name` leads their keys in Dask, and `rows` gives their inputs.
+
+    A batch has about `together` tasks at least, if there are enough to go round.
+    """
 
     def __init__(
-        self, client: Client, name: str, plugin: str, rows: Callable[[Integers], Floats]
+        self,
+        client: Client,
+        name: str,
+        plugin: str,
+        rows: Callable[[Integers], Floats],
+        together: int = 1,
     ) -> None:
+        self._together, self._count = together, 0
         self._client, self._name, self._plugin, self._rows = client, name, plugin, rows
         self._flying: dict[threads.Future[Any], tuple[Integers, Future]] = {}
         self._token = uuid.uuid4().hex[:8]
@@ -62,6 +71,7 @@ class Dispatch:
         had the bad luck to wait behind it. Those tasks get a last chance, one at a time.
         """
         suspects: deque[int] = deque()
+        self._count = len(tasks)
         try:
             yield from self._drain(tasks, suspects)
             while suspects:
@@ -88,13 +98,19 @@ class Dispatch:
         while taken < len(waiting) and len(self._flying) < room:
             size = int(BATCH_SECONDS / self._task_seconds) if self._task_seconds else 1
             # Batches shrink toward the end, so that all workers finish together.
-            size = max(1, min(size, MOST_TASKS_PER_BATCH, (len(waiting) - taken) // room))
-            batch = waiting[taken : taken + size]
+            size = min(size, MOST_TASKS_PER_BATCH, (len(waiting) - taken) // room)
+            batch = waiting[taken : taken + max(size, self._fewest())]
+            size = len(batch)
             key = (f"{self._name}-{self._token}", int(batch[0]), size, uuid.uuid4().hex[:4])
             future = self._client.submit(run_batch, self._plugin, self._rows(batch), key=key)
             self._flying[fetch(self._client, future)] = batch, future
             taken += size
         return waiting[:taken].tolist()
+
+    def _fewest(self) -> int:
+        """The size at which each thread would get as many batches as the others."""
+        threads = max(self._threads, 1)
+        return math.ceil(self._count / threads / math.ceil(self._count / threads / self._together))
 
     def _collect(self, suspects: deque[int] | None) -> tuple[dict[int, Result], float]:
         arrived, _ = threads.wait(self._flying, TICK_SECONDS, threads.FIRST_COMPLETED)

@@ -93,7 +93,9 @@ class Run:
         display = Display(self.client, self.store.location, cube, status)
         self.tracker.begin()
         try:
-            with closing(Dispatch(self.client, cube.name, self._plugin, rows).run(tasks)) as steps:
+            together = getattr(job, "together", 1)
+            dispatch = Dispatch(self.client, cube.name, self._plugin, rows, together)
+            with closing(dispatch.run(tasks)) as steps:
                 for step in steps:
                     if step.ended:
                         cube.write({task: amend(task, r) for task, r in step.ended.items()})

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 ENGINES = ("fast", "opensees")
 DEFAULT_TIMEOUT = 600.0
+_TOGETHER = 64
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,20 @@ class Structure:
         from sidesway.tasks.engines.fast.engine import FastEngine
 
         return FastEngine(model)
+
+    @property
+    def together(self) -> int:
+        """How many tasks it takes to keep the engine's lanes full."""
+        return _TOGETHER if self.engine_name == "fast" and not self.frame else 1
+
+    def standing_engine(self, parameters: Mapping[str, float]) -> Engine | None:
+        """None if gravity brings the sample down."""
+        try:
+            engine = self.engine(parameters)
+            engine.periods()
+        except UnstableError:
+            return None
+        return engine
 
     def pushover(self, parameters: Mapping[str, float] | None = None) -> "Pushover | None":
         """None for a user's own model."""
@@ -104,7 +119,8 @@ def read_structure(
     if own:
         from sidesway.workflows.own_model import read_own_model
 
-        return Structure(read_own_model(str(spec), base, medians or {}, timeout), name, timeout)
+        found = read_own_model(str(spec), base, medians or {}, timeout)
+        return Structure(found.model, name, timeout)
     from sidesway.tasks.frames.file import read_frame
     from sidesway.tasks.frames.variables import check_variables
 

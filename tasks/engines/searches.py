@@ -4,7 +4,7 @@ A search is a generator that yields a `Request`, is sent its `Response`, and ret
 The general engine's analyses are run eight at a time. No result depends on the others.
 """
 
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from sidesway.tasks.engines.interface import Request, Response
@@ -12,14 +12,39 @@ from sidesway.tasks.engines.interface import Request, Response
 if TYPE_CHECKING:
     from sidesway.tasks.engines.general.bank import Banks
 
-_Result = TypeVar("_Result")
+_Asked, _Result = TypeVar("_Asked"), TypeVar("_Result")
 Search = Generator[Request, Response, _Result]
 
 
-def carry_out(searches: Iterable[Search[_Result]]) -> Iterator[tuple[int, _Result | Exception]]:
-    """Each search's number and its result, or the exception that ended it, as they come."""
+def answered(
+    search: Generator[_Asked, Response, _Result], answer: Callable[[_Asked], Response]
+) -> _Result:
+    """The result of one search, with each of its questions answered at once."""
+    try:
+        asked = next(search)
+        while True:
+            asked = search.send(answer(asked))
+    except StopIteration as ended:
+        return ended.value
+
+
+def carry_out(
+    searches: Sequence[Search[_Result]], costs: Sequence[float] | None = None
+) -> list[_Result | Exception]:
+    """Each search's result, or the exception that ended it.
+
+    The costliest start first, so that few lanes are idle toward the end.
+    """
+    order = sorted(range(len(searches)), key=lambda number: -costs[number] if costs else 0)
+    results = dict(_as_they_end((number, searches[number]) for number in order))
+    return [results[number] for number in range(len(searches))]
+
+
+def _as_they_end(
+    searches: Iterable[tuple[int, Search[_Result]]],
+) -> Iterator[tuple[int, _Result | Exception]]:
     work: _Work[_Result] = _Work()
-    for number, search in enumerate(searches):
+    for number, search in searches:
         yield from work.resume(number, search, None)
         while work.banks and work.banks.full:
             yield from work.wait()

@@ -1,9 +1,10 @@
 """Hunt and fill (Vamvatsikos and Cornell 2004): the intensities at which a record is run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from itertools import pairwise
 
 from sidesway.tasks.engines.interface import Outcome, Response
+from sidesway.tasks.engines.searches import answered
 from sidesway.tasks.ida.capacity import Point, find_knee, standing
 from sidesway.tasks.ida.settings import IdaSettings
 
@@ -14,9 +15,14 @@ FIRST_HUNT_SA = 0.2
 
 def trace(respond: Callable[[float], Response], settings: IdaSettings) -> list[Point]:
     """One curve's points in the order they were run. `respond` analyzes at an Sa in g."""
+    return answered(tracing(settings), respond)
+
+
+def tracing(settings: IdaSettings) -> Generator[float, Response, list[Point]]:
+    """The same, as a search that yields each Sa and is sent the response."""
     points: list[Point] = []
     while len(points) < settings.most_runs and (sa := next_sa(points, settings)) is not None:
-        response = respond(sa)
+        response = yield sa
         points.append(Point(sa, response.max_drift, response.outcome))
         if points[0].outcome == Outcome.LOST:
             # This is a fault of the model. To read a capacity from it would be to invent one.

@@ -1,13 +1,13 @@
 """The job that shakes a structure on a worker."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.engines.interface import Outcome
-from sidesway.tasks.errors import UnstableError
+from sidesway.tasks.engines.interface import Outcome, Request
+from sidesway.tasks.engines.searches import Search, carry_out
 from sidesway.tasks.motions.record import Record
 from sidesway.workflows.structure import Structure
 
@@ -21,16 +21,18 @@ class DriftJob:
     record: Record
     collapse_drift: float
 
-    def __call__(self, rows: Floats) -> Iterator[dict[str, float]]:
-        for scale, *values in rows.tolist():
-            yield {"max_drift": self._drift(scale, dict(zip(self.variables, values, strict=True)))}
+    @property
+    def together(self) -> int:
+        return self.structure.together
 
-    def _drift(self, scale: float, parameters: Mapping[str, float]) -> float:
+    def __call__(self, rows: Floats) -> list[dict[str, float] | Exception]:
+        return carry_out([self._drift(*row) for row in rows.tolist()])
+
+    def _drift(self, scale: float, *values: float) -> Search[dict[str, float]]:
         """Infinite at a collapse, where the run stops: the drift would pass any limit."""
-        try:
-            engine = self.structure.engine(parameters)
-            engine.periods()
-            response = engine.respond(self.record, scale, collapse_drift=self.collapse_drift)
-        except UnstableError:
-            return np.inf
-        return response.max_drift if response.outcome == Outcome.STABLE else np.inf
+        engine = self.structure.standing_engine(dict(zip(self.variables, values, strict=True)))
+        if engine:
+            response = yield Request(engine, self.record, scale, None, self.collapse_drift)
+            if response.outcome == Outcome.STABLE:
+                return {"max_drift": response.max_drift}
+        return {"max_drift": np.inf}

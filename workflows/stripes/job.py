@@ -1,13 +1,12 @@
 """The job that runs one model under one record at given intensities, on a worker."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
 from typing import Any
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.interface import Engine, Outcome, Response
+from sidesway.tasks.engines.searches import Search
 from sidesway.workflows.analyses import Analyses
 
 # A sample that cannot stand under gravity has collapsed at every intensity.
@@ -20,18 +19,23 @@ class StripeJob:
 
     analyses: Analyses
 
-    def __call__(self, rows: Floats) -> Iterator[dict[str, Any]]:
-        first_sa = 1 + len(self.analyses.variables)
-        for values, group in groupby(rows.tolist(), key=lambda row: row[1:first_sa]):
-            engine = self.analyses.standing_engine(values)
-            for row in group:
-                responses = [self._respond(engine, int(row[0]), sa) for sa in row[first_sa:]]
-                yield {
-                    **({"value": values} if values else {}),
-                    "sa": row[first_sa:],
-                    "max_drift": [response.max_drift for response in responses],
-                    "outcome": [int(response.outcome) for response in responses],
-                }
+    @property
+    def together(self) -> int:
+        return self.analyses.structure.together
 
-    def _respond(self, engine: Engine | None, record: int, sa: float) -> Response:
-        return self.analyses.respond(engine, record, sa) if engine else _FALLEN
+    def __call__(self, rows: Floats) -> list[dict[str, Any] | Exception]:
+        return self.analyses.carry_out(rows, self._stripes)
+
+    def _stripes(self, engine: Engine | None, row: list[float]) -> Search[dict[str, Any]]:
+        first_sa, responses = 1 + len(self.analyses.variables), []
+        for sa in row[first_sa:]:
+            if engine:
+                responses.append((yield from self.analyses.asking(engine, int(row[0]), sa)))
+            else:
+                responses.append(_FALLEN)
+        return {
+            **({"value": row[1:first_sa]} if first_sa > 1 else {}),
+            "sa": row[first_sa:],
+            "max_drift": [response.max_drift for response in responses],
+            "outcome": [int(response.outcome) for response in responses],
+        }
