@@ -1,38 +1,76 @@
 """A user's own model as an engine. It runs their code here and now: call it in a child process."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+import tempfile
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from sidesway.tasks.arrays import Floats
+from sidesway.tasks.engines.commands import Command
 from sidesway.tasks.engines.interface import Outcome, Response
 from sidesway.tasks.engines.opensees.history import run_history
-from sidesway.tasks.engines.opensees.library import load
-from sidesway.tasks.engines.own.layout import Layout, read_layout
+from sidesway.tasks.engines.opensees.program import (
+    INSTALL,
+    MissingProgramError,
+    Program,
+    find_program,
+)
 from sidesway.tasks.engines.own.model import OwnModel
 from sidesway.tasks.engines.own.modes import find_modes
-from sidesway.tasks.engines.own.script import Build, built
+from sidesway.tasks.engines.own.pushover import floor_loads, push
+from sidesway.tasks.engines.own.recording import Layout, Recording
+from sidesway.tasks.engines.own.running.hooks import unwatched
+from sidesway.tasks.engines.own.running.player import is_lacking
+from sidesway.tasks.engines.own.running.recorder import Edit
+from sidesway.tasks.engines.own.running.scratch import Scratch
+from sidesway.tasks.engines.own.solver import choose_system
+from sidesway.tasks.engines.own.standing import hold, replay, standing
+from sidesway.tasks.engines.pushover import Pushover
 from sidesway.tasks.errors import InputError
 from sidesway.tasks.motions.record import Record
 
+_Built = tuple[Any, list[Command], Layout]
 
-class OwnEngine:
-    """Writes the model's files to the working folder, and builds it anew for each analysis."""
 
-    def __init__(self, model: OwnModel, parameters: Mapping[str, float]) -> None:
-        self._model, self._parameters = model, parameters
-        self._root = Path.cwd()
-        model.unpack(self._root)
+def record(
+    model: OwnModel, parameters: Mapping[str, float], edit: Edit | None = None, *, seed: int = 1
+) -> Recording:
+    """Run the script for one sample. `edit` puts other commands in the place of each of its own."""
+    with unpacked(model, seed) as scratch, standing(model, scratch, parameters, edit) as found:
+        return found.recording
+
+
+@contextmanager
+def unpacked(model: OwnModel, seed: int = 1) -> Iterator[Scratch]:
+    """A function's files go in the working folder. A plain script, which may take for granted that
+    it runs only once, has a new folder for each run."""
+    with ExitStack() as stack:
+        root = Path.cwd()
+        if not model.function:
+            folder = tempfile.TemporaryDirectory(dir=root, ignore_cleanup_errors=True)
+            root = Path(stack.enter_context(folder))
+        model.unpack(root)
+        yield Scratch(root, seed)
+
+
+class _Analyses(ABC):
+    """What can be asked of a model that is built anew for each analysis."""
+
+    @abstractmethod
+    def _standing(self) -> AbstractContextManager[_Built]:
+        """OpenSees with the model under gravity that no longer grows with time."""
 
     def periods(self) -> Floats:
-        with self._standing() as (ops, layout, _):
+        with self._standing() as (ops, _, layout):
             return find_modes(ops, layout).lateral_periods()
 
     def respond(
         self, record: Record, scale: float, *, dt: float | None = None, collapse_drift: float = 0.1
     ) -> Response:
-        with self._standing() as (ops, layout, build):
+        with self._standing() as (ops, commands, layout):
             response = run_history(
                 ops,
                 layout.floor_nodes,
@@ -43,7 +81,7 @@ class OwnEngine:
                 dt=dt,
                 collapse_drift=collapse_drift,
                 direction=layout.direction,
-                system=_system(ops, build),
+                system=choose_system(ops, commands, layout),
                 constraints=layout.constraints,
             )
         if response.outcome == Outcome.LOST and response.steps == 0:
@@ -53,25 +91,84 @@ class OwnEngine:
             )
         return response
 
-    def _standing(self) -> AbstractContextManager[tuple[Any, Layout, Build]]:
-        return standing(self._root, self._model.script, self._model.function, self._parameters)
+    def pushover(self) -> Pushover:
+        periods = self.periods()
+        with self._standing() as (ops, commands, layout):
+            loads, weight = floor_loads(ops, commands, layout, periods[0])
+        with self._standing() as (ops, commands, layout):
+            return push(ops, commands, layout, loads, weight, periods)
 
 
-@contextmanager
-def standing(
-    root: Path, script: str, function: str, parameters: Mapping[str, float]
-) -> Iterator[tuple[Any, Layout, Build]]:
-    """The model under gravity that no longer grows with time, with its damping as it was set."""
-    ops = load()
-    with built(ops, root, script, function, parameters) as build:
-        layout = read_layout(ops, build)
-        ops.loadConst("-time", 0.0)
-        ops.wipeAnalysis()
-        yield ops, layout, build
+class OwnEngine(_Analyses):
+    """A function is called again for each analysis. A plain script is run once, and replayed.
+
+    `stand_in` is as for `replayed`.
+    """
+
+    def __init__(
+        self,
+        model: OwnModel,
+        parameters: Mapping[str, float],
+        edit: Edit | None = None,
+        *,
+        stand_in: bool = False,
+    ) -> None:
+        self._model, self._parameters, self._edit = model, parameters, edit
+        self._stand_in = stand_in
+
+    @cached_property
+    def _recording(self) -> Recording:
+        return record(self._model, self._parameters, self._edit)
+
+    @contextmanager
+    def _standing(self) -> Iterator[_Built]:
+        model = self._model
+        if model.function:
+            with (
+                unpacked(model) as scratch,
+                standing(model, scratch, self._parameters, self._edit) as found,
+            ):
+                recording = found.recording
+                if not any(map(is_lacking, recording.commands)):
+                    yield found.ops, recording.commands, recording.layout
+                    return
+        else:
+            recording = self._recording
+        with _Replayed(recording.commands, recording.layout, self._stand_in)._standing() as built:
+            yield built
 
 
-def _system(ops: Any, build: Build) -> str:
-    """Users' tangents need not be symmetric, and modal damping couples every freedom."""
-    if "modalDamping" in build.calls:
-        return "FullGeneral"
-    return "BandGeneral" if len(ops.getNodeTags()) < 300 else "UmfPack"
+class _Replayed(_Analyses):
+    def __init__(self, commands: Sequence[Command], layout: Layout, stand_in: bool) -> None:
+        self._commands, self._layout = list(commands), layout
+        lacking = next(filter(is_lacking, commands), None)
+        self._program = find_program() if lacking else None
+        if lacking and not (self._program or stand_in):
+            raise MissingProgramError(
+                f"{lacking.place}: OpenSeesPy has no {lacking.arguments[0]} material, so running "
+                f"this model in OpenSees takes the Tcl program. {INSTALL}"
+            )
+
+    @contextmanager
+    def _standing(self) -> Iterator[_Built]:
+        with ExitStack() as stack:
+            if self._program:
+                ops = stack.enter_context(Program(self._program))
+            else:
+                ops = unwatched()
+                stack.callback(ops.wipe)
+            if not replay(ops, self._commands, stand_in=not self._program):
+                raise InputError(
+                    "the model's gravity analysis does not converge. Check its supports and loads."
+                )
+            hold(ops)
+            yield ops, self._commands, self._layout
+
+
+def replayed(commands: Sequence[Command], layout: Layout, *, stand_in: bool = False) -> _Analyses:
+    """An engine that gives these commands to OpenSees before each analysis.
+
+    A material that OpenSeesPy lacks takes the Tcl program. Without that, `stand_in` allows one
+    with the same backbone but other cycles, in the place of a `MissingProgramError`.
+    """
+    return _Replayed(commands, layout, stand_in)

@@ -18,6 +18,7 @@ from sidesway.tasks.errors import InputError
 
 MAX_MODEL_BYTES = 20_000_000
 _MOST_FILES, _MOST_BYTES = 5000, 100_000_000
+_CODE = (".py", ".tcl")
 _NOT_SOURCES = ("pyvenv.cfg", "conda-meta", "zarr.json")
 
 
@@ -28,7 +29,7 @@ def copy_nearby(source: Path, target: Path, script: str) -> list[str]:
     for path in dict.fromkeys([*_walk((source / script).parent, target), *_walk(source, target)]):
         with suppress(OSError):
             size = path.stat().st_size
-            if size <= min(room, MAX_MODEL_BYTES) or (path.suffix == ".py" and size < 1e6):
+            if size <= min(room, MAX_MODEL_BYTES) or (path.suffix in _CODE and size < 1e6):
                 name = path.relative_to(source).as_posix()
                 (target / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(path, target / name)
@@ -43,7 +44,7 @@ def _walk(source: Path, target: Path) -> Iterator[Path]:
     while folders and seen < _MOST_FILES:
         with suppress(OSError):
             entries = [path for path in folders.popleft().iterdir() if path.name[0] != "."]
-            entries.sort(key=lambda path: (path.suffix != ".py", path.name))
+            entries.sort(key=lambda path: (path.suffix not in _CODE, path.name))
             for path in entries[:_MOST_FILES]:
                 seen += 1
                 if os.path.isfile(path):  # noqa: PTH113 (Path's raises where it may not look)
@@ -91,6 +92,8 @@ def needed(
         files[name] = (root / name).read_bytes()
         if name.endswith(".py"):
             queue += _named(files[name], PurePosixPath(name).parent, available) - outputs
+        elif name.lower().endswith(".tcl"):
+            queue += _sourced(files[name], PurePosixPath(name).parent, available) - outputs
     if (size := sum(map(len, files.values()))) > MAX_MODEL_BYTES:
         largest = max(files, key=lambda name: len(files[name]))
         raise InputError(
@@ -106,6 +109,18 @@ def _named(code: bytes, home: PurePosixPath, available: list[str]) -> set[str]:
         patterns = set(_patterns(ast.parse(code)))
     except (SyntaxError, ValueError):
         return set()
+    return _matching(patterns, home, available)
+
+
+def _sourced(code: bytes, home: PurePosixPath, available: list[str]) -> set[str]:
+    """The files that Tcl's `source` and `open` name, with * for each variable."""
+    lines = re.findall(r"^[^#\n]*?\b(?:source|open)\s(.*)", code.decode("latin-1"), re.MULTILINE)
+    words = [word for line in lines for word in re.findall(r"[\w$./\\{}-]+\.\w+", line)]
+    blanked = [re.sub(r"\$(\{\w+\}|\w+)", "*", word).strip("{}") for word in words]
+    return _matching({item for word in blanked for item in _as_pattern(word)}, home, available)
+
+
+def _matching(patterns: set[str], home: PurePosixPath, available: list[str]) -> set[str]:
     paths = [PurePosixPath(name) for name in available]
     names = {path.name for path in paths}
     likely = {item for item in patterns if "*" in item or PurePosixPath(item).name in names}

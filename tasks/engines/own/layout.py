@@ -1,67 +1,93 @@
-"""What a built model must tell us: its floors, its units and the direction of shaking."""
+"""A built model's floors, its units and the direction of shaking: as given, or else as found."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 
-from sidesway.tasks.engines.own.script import Build
+from sidesway.tasks.engines.own.floors import find_floors
+from sidesway.tasks.engines.own.geometry import free_masses, upward
+from sidesway.tasks.engines.own.gravity import find_gravity
+from sidesway.tasks.engines.own.model import ModelTable
+from sidesway.tasks.engines.own.recording import Layout
+from sidesway.tasks.engines.own.running.build import Build
 from sidesway.tasks.errors import InputError
 from sidesway.tasks.inputs.names import quote
-from sidesway.tasks.inputs.settings import Settings, validate
-
-_Positive = Annotated[float, Field(gt=0)]
-
-
-class _Returned(Settings):
-    floor_nodes: Annotated[list[int], Field(min_length=2)]
-    gravity: _Positive
-    direction: Annotated[int, Field(ge=1, le=3)] = 1
-    story_heights: list[_Positive] | None = None
+from sidesway.tasks.inputs.settings import validate
 
 
 @dataclass(frozen=True)
-class Layout:
-    """`vertical` is the index of the upward coordinate; None if the heights were given."""
+class Reading:
+    """`found` holds what was not given, and `lines` say what each was found from."""
 
-    floor_nodes: list[int]
-    heights: list[float]
-    gravity: float
-    direction: int
-    vertical: int | None
-    constraints: tuple[Any, ...]
+    layout: Layout
+    found: ModelTable
+    lines: list[str]
 
 
-def read_layout(ops: Any, build: Build) -> Layout:
+def read_layout(
+    ops: Any, build: Build, given: ModelTable, constants: Mapping[str, float]
+) -> Reading:
     """Raises `InputError` for a model whose drifts would mean nothing."""
-    given = _read_returned(build.returned)
-    _check_nodes(ops, given)
-    _check_loads(ops, build)
-    stories = len(given.floor_nodes) - 1
+    found: dict[str, Any] = {}
+    lines: list[str] = []
+
+    def take(key: str, value: Any, source: str) -> Any:
+        found[key] = value
+        lines.append(f"{key} = {value}, from {source}")
+        return value
+
+    if not (tags := ops.getNodeTags()):
+        raise InputError("no model is left standing. Build one, and do not wipe it.")
+    dimensions, up = max(len(ops.nodeCoord(node)) for node in tags), upward(ops, build)
+    direction = given.direction or take("direction", *_direction(build, dimensions, up))
+    if direction > dimensions:
+        raise InputError(f"direction is {direction}, but the model has {dimensions} dimensions.")
+    if not given.floor_nodes and direction - 1 == up:
+        raise InputError(f"direction is {direction}, which is upward. Give a horizontal one.")
+    nodes = given.floor_nodes or take("floor_nodes", *find_floors(ops, build, direction, up))
+    _check_nodes(ops, nodes, direction)
     if given.story_heights is None:
-        vertical, heights = _measure(ops, given)
-    elif len(given.story_heights) == stories:
+        vertical, heights = _measure(ops, nodes, direction, up)
+        up = vertical if dimensions > 1 else None
+    elif len(given.story_heights) == len(nodes) - 1:
         vertical, heights = None, given.story_heights
     else:
         raise InputError(
-            f"story_heights has {len(given.story_heights)} items, but the {stories + 1} "
-            f"floor_nodes make {stories} stories. Give one height a story."
+            f"story_heights has {len(given.story_heights)} items, but the {len(nodes)} "
+            f"floor_nodes make {len(nodes) - 1} stories. Give one height a story."
         )
-    return Layout(
-        given.floor_nodes, heights, given.gravity, given.direction, vertical, _constraints(build)
+    gravity = given.gravity or take(
+        "gravity", *find_gravity(heights, _weight_over_mass(ops, build, direction, up), constants)
     )
+    layout = Layout(list(nodes), heights, gravity, direction, vertical, handler(build), up)
+    return Reading(layout, ModelTable(**found), lines)
 
 
-def _read_returned(returned: object) -> _Returned:
+def read_returned(returned: object) -> ModelTable:
+    """What a function says of its model. One that names its floors is shaken in x by default."""
+    if returned is None:
+        return ModelTable()
     if not isinstance(returned, Mapping):
         raise InputError(
-            f"the function returned {quote(returned)}. End it with "
+            f"the function returned {quote(returned)}. Have it return nothing, or end it with "
             'return {"floor_nodes": [base, first floor, ..., roof], "gravity": g}.'
         )
     plain = {key: _plain(value) for key, value in returned.items()}
-    return validate(_Returned, plain, "the returned dictionary")
+    table = validate(ModelTable, plain, "the returned dictionary")
+    return table.over(ModelTable(direction=1)) if table.floor_nodes else table
+
+
+def handler(build: Build) -> tuple[Any, ...]:
+    """The model's own handler, unless that is Plain and would ignore a rigid constraint.
+
+    Transformation cannot be the rule: it mishandles the chains of equalDOF that Plain allows.
+    """
+    chosen = [("Plain",), *build.calls("constraints")][-1]
+    joints = any(str(kind).startswith("Joint") for kind, *_ in build.calls("element"))
+    rigid = joints or build.calls("rigidDiaphragm", "rigidLink", "equalDOF_Mixed")
+    return ("Transformation",) if rigid and chosen[0] == "Plain" else chosen
 
 
 def _plain(value: Any) -> Any:
@@ -70,16 +96,30 @@ def _plain(value: Any) -> Any:
     return [_plain(item) for item in value] if isinstance(value, list | tuple | range) else value
 
 
-def _check_nodes(ops: Any, given: _Returned) -> None:
-    nodes, direction = given.floor_nodes, given.direction
+def _direction(build: Build, dimensions: int, up: int | None) -> tuple[int, str]:
+    if dimensions < 3:
+        return 1, f"its being in {dimensions}D"
+    shaken = {call[2] for _, call, _ in build.motions if call[0] == "UniformExcitation"}
+    shaken &= {1, 2, 3} - {None if up is None else up + 1}
+    other = "; for the other, set direction under [model]"
+    if len(shaken) == 1:
+        return shaken.pop(), f"its own ground motion{other}"
+    return 1, f"the default for a 3D model{other}"
+
+
+def _weight_over_mass(ops: Any, build: Build, direction: int, up: int | None) -> float:
+    weight = sum(abs(one.factor) * one.resultants(up)[1] for one in build.patterns.values())
+    mass = sum(free_masses(ops, build.commands, direction).values())
+    return weight / mass if mass else 0.0
+
+
+def _check_nodes(ops: Any, nodes: list[int], direction: int) -> None:
     existing = set(ops.getNodeTags())
     for node in nodes:
         if node not in existing:
             raise InputError(f"floor_nodes lists node {node}, which the model does not have.")
         if nodes.count(node) > 1:
             raise InputError(f"floor_nodes lists node {node} twice. Give one node a level.")
-    if direction > (dimensions := len(ops.nodeCoord(nodes[0]))):
-        raise InputError(f"direction is {direction}, but the model has {dimensions} dimensions.")
     for node in nodes[1:]:
         if direction in ops.getFixedDOFs(node):
             raise InputError(
@@ -88,58 +128,21 @@ def _check_nodes(ops: Any, given: _Returned) -> None:
             )
 
 
-def _check_loads(ops: Any, build: Build) -> None:
-    patterns = build.calls.get("pattern", [])
-    kept = set(ops.getPatterns())
-    for kind, tag, *_ in patterns:
-        if kind != "Plain" and tag in kept:
-            raise InputError(
-                f"load pattern {tag} is a ground motion ({kind}). Remove it: Sidesway applies "
-                "the records."
-            )
-    if not build.converged:
-        raise InputError(
-            "the model's last ops.analyze() did not converge, so gravity is not fully applied. "
-            "Check its supports, its loads and its gravity analysis."
-        )
-    if patterns and kept and "analyze" not in build.calls:
-        raise InputError(
-            "the model defines loads but never applies them. Run its gravity analysis, with "
-            "ops.analyze(), before returning."
-        )
-
-
-def _measure(ops: Any, given: _Returned) -> tuple[int, list[float]]:
-    """The upward axis, which in 3D may be y or z, and the story heights along it."""
-    rises = np.diff([ops.nodeCoord(node) for node in given.floor_nodes], axis=0)
-    axes = [axis for axis in range(rises.shape[1]) if axis != given.direction - 1]
-    climbing = [axis for axis in axes if axis > 0 and (rises[:, axis] > 0).all()]
+def _measure(ops: Any, nodes: list[int], direction: int, up: int | None) -> tuple[int, list[float]]:
+    """The axis that the floors climb along, which in 3D may be y or z, and their rises."""
+    rises = np.diff([ops.nodeCoord(node) for node in nodes], axis=0)
+    axes = [axis for axis in range(1, rises.shape[1]) if axis != direction - 1]
+    climbing = [axis for axis in (axes if rises.shape[1] > 1 else [0]) if rises[:, axis].min() > 0]
     if len(climbing) == 2:
         # Floor nodes that also step sideways: the supports tell which way is up.
-        supports = np.array([ops.nodeCoord(node) for node in _supports(ops, given.direction)])
-        climbing = [axis for axis in climbing if supports.size and not np.ptp(supports[:, axis])]
+        held = [node for node in ops.getFixedNodes() if direction in ops.getFixedDOFs(node)]
+        base = np.array([ops.nodeCoord(node) for node in held])
+        level = [axis for axis in climbing if base.size and not np.ptp(base[:, axis])]
+        climbing = level if len(level) == 1 else [axis for axis in climbing if axis == up]
     if len(climbing) != 1:
         raise InputError(
-            f"floor_nodes {quote(given.floor_nodes)} do not climb along one axis, y or z, across "
-            f"direction {given.direction}. List them from the base up, one a level, or return "
-            '"story_heights" too.'
+            f"floor_nodes {quote(nodes)} do not climb along one axis, y or z, across direction "
+            f"{direction}. List them from the base up, one a level, or give story_heights under "
+            "[model]."
         )
     return climbing[0], rises[:, climbing[0]].tolist()
-
-
-def _supports(ops: Any, direction: int) -> list[int]:
-    return [node for node in ops.getFixedNodes() if direction in ops.getFixedDOFs(node)]
-
-
-def _constraints(build: Build) -> tuple[Any, ...]:
-    """The model's own handler, unless that is Plain and would ignore a rigid constraint.
-
-    Transformation cannot be the rule: it mishandles the chains of equalDOF that Plain allows.
-    """
-    calls = build.calls
-    chosen = calls.get("constraints", [("Plain",)])[-1]
-    joints = any(str(kind).startswith("Joint") for kind, *_ in calls.get("element", []))
-    rigid = joints or any(
-        name in calls for name in ("rigidDiaphragm", "rigidLink", "equalDOF_Mixed")
-    )
-    return ("Transformation",) if rigid and chosen[0] == "Plain" else chosen

@@ -5,13 +5,15 @@ and looks only near zero, so it can miss instability. The full solver is slow an
 massless freedoms. So the matrices are taken out and solved here, unless they are too large.
 """
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.engines.own.layout import Layout
+from sidesway.tasks.engines.own.recording import Layout
 from sidesway.tasks.errors import InputError, UnstableError
 
 # Dense matrices are quick up to the first size, and the last resort up to the second.
@@ -24,7 +26,11 @@ _LONGEST_PERIOD = 200.0
 _FUNDAMENTAL_SHARE, _LEAST_SHARE = 0.10, 1e-6
 _BUCKLES = "the model buckles under its gravity loads. Check its loads, sections and units."
 # A mechanism is a mistake in the model, so it fails a task where buckling counts as collapse.
-_MECHANISM = "the model is a mechanism. Check its supports, its connections and its units."
+_MECHANISM = "the model is a mechanism{}. Check its supports, its connections and its units."
+_FREEDOMS = {
+    (2, 3): ("x", "y", "rotation"),
+    (3, 6): ("x", "y", "z", "rotation about x", "rotation about y", "rotation about z"),
+}
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,11 @@ def find_modes(ops: Any, layout: Layout) -> Modes:
     return Modes(periods, shares)
 
 
+def check_stable(ops: Any, direction: int, constraints: tuple[Any, ...]) -> None:
+    """Raise for a model that buckles or is a mechanism, before its floors are known."""
+    find_modes(ops, Layout([], [], 1.0, direction, None, constraints))
+
+
 def _number(ops: Any, layout: Layout) -> None:
     ops.wipeAnalysis()
     ops.constraints(*layout.constraints)
@@ -82,16 +93,59 @@ def _solve_dense(ops: Any, layout: Layout) -> tuple[Floats, Floats]:
         flexibility = root.T @ np.linalg.solve(stiffness, root)
         inverses, shapes = np.linalg.eigh((flexibility + flexibility.T) / 2)
     except np.linalg.LinAlgError:
-        raise InputError(_MECHANISM) from None
+        raise InputError(_MECHANISM.format(_loosest(ops, stiffness))) from None
     shares = (shapes.T @ (axes.T @ (inertia[massive] / scale) / np.sqrt(weights))) ** 2
     real = np.abs(inverses) > 1e-10 * np.abs(inverses).max()
-    return _periods(1 / inverses[real][::-1]), (shares / shares.sum())[real][::-1]
+    periods = _periods(1 / inverses[real][::-1], lambda: _loosest(ops, stiffness))
+    return periods, (shares / shares.sum())[real][::-1]
 
 
-def _periods(squares: Floats) -> Floats:
+def _loosest(ops: Any, stiffness: Floats) -> str:
+    """Where the motion that meets the least resistance is largest, by inverse iteration."""
+    scale = np.sqrt(np.abs(np.diag(stiffness)))
+    if scale.all():
+        shifted = stiffness / np.outer(scale, scale) + 1e-13 * np.eye(len(scale))
+        motion = np.cos(np.arange(len(scale)))
+        with suppress(np.linalg.LinAlgError):
+            for _ in range(2):
+                motion = np.linalg.solve(shifted, motion / np.abs(motion).max())
+        sizes = np.abs(motion / scale)
+    else:
+        sizes = (scale == 0).astype(float)
+    # The Transformation handler numbers a tied node's freedoms in another order.
+    tied = set(ops.getConstrainedNodes())
+    places = [
+        (sizes[equation] * (0.5 if node in tied else 1), node, freedom)
+        for node in ops.getNodeTags()
+        for freedom, equation in enumerate(_equations(ops, node))
+        if 0 <= equation < len(sizes)
+    ]
+    return _naming(ops, *max(places, key=lambda place: place[0])[1:]) if places else ""
+
+
+def _equations(ops: Any, node: int) -> list[int]:
+    return ops.nodeDOFs(node)[: len(ops.nodeDisp(node))]
+
+
+def _loosest_in_mode(ops: Any) -> str:
+    _, node, freedom = max(
+        (abs(motion), node, freedom)
+        for node in ops.getNodeTags()
+        for freedom, motion in enumerate(ops.nodeEigenvector(node, 1))
+    )
+    return _naming(ops, node, freedom)
+
+
+def _naming(ops: Any, node: int, freedom: int) -> str:
+    names = _FREEDOMS.get((len(ops.nodeCoord(node)), len(ops.nodeDisp(node))))
+    name = f" ({names[freedom]})" if names else ""
+    return f": nothing holds node {node} in freedom {freedom + 1}{name}"
+
+
+def _periods(squares: Floats, loosest: Callable[[], str]) -> Floats:
     """From the eigenvalues, ω²."""
     if np.abs(squares).min() < (2 * np.pi / _LONGEST_PERIOD) ** 2:
-        raise InputError(_MECHANISM)
+        raise InputError(_MECHANISM.format(loosest()))
     if squares.min() < 0:
         raise UnstableError(_BUCKLES)
     return 2 * np.pi / np.sqrt(squares)
@@ -133,6 +187,6 @@ def _solve_sparse(ops: Any, layout: Layout) -> tuple[Floats, Floats] | None:
             break
     else:
         return None
-    periods = _periods(squares)
+    periods = _periods(squares, lambda: _loosest_in_mode(ops))
     percent = ops.modalProperties("-return")[f"partiMassRatiosM{'XYZ'[layout.direction - 1]}"]
     return periods, np.nan_to_num(percent) / 100

@@ -1,47 +1,21 @@
-"""Running a user's script from nothing, as if in a new process, and noting what it did."""
+"""Importing a user's script from nothing, as if in a new process."""
 
 import importlib.util
 import os
+import re
 import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, chdir, contextmanager
-from dataclasses import dataclass, field
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import chdir, contextmanager
 from pathlib import Path
 from typing import Any
 
 from sidesway.tasks.errors import InputError
 from sidesway.tasks.inputs.names import suggest
 
-_NOTED = (
-    "analyze",
-    "constraints",
-    "damping",
-    "element",
-    "equalDOF",
-    "equalDOF_Mixed",
-    "modalDamping",
-    "modalDampingQ",
-    "pattern",
-    "rayleigh",
-    "region",
-    "rigidDiaphragm",
-    "rigidLink",
-    "setElementRayleighDampingFactors",
-    "setElementRayleighFactors",
-)
+_DISTRIBUTIONS = {"sklearn": "scikit-learn", "yaml": "pyyaml", "cv2": "opencv-python"}
 
 
-@dataclass
-class Build:
-    """What the function returned, and its commands that OpenSees cannot be asked about later."""
-
-    returned: Any = None
-    calls: dict[str, list[tuple[Any, ...]]] = field(default_factory=dict)
-    converged: bool = True
-
-
-class _Parameters(dict[str, float]):
+class Parameters(dict[str, float]):
     def __missing__(self, name: str) -> float:
         hint = suggest(str(name), self) if self else "The study declares none."
         raise InputError(
@@ -51,22 +25,15 @@ class _Parameters(dict[str, float]):
 
 
 @contextmanager
-def built(
-    ops: Any, root: Path, script: str, function: str, parameters: Mapping[str, float]
-) -> Iterator[Build]:
-    """Leave the script's model in OpenSees for the length of the block."""
-    ops.wipe()
-    with ExitStack() as stack:
-        with _noting(ops) as build:
-            make = stack.enter_context(imported(root, script, function))
-            stack.callback(ops.wipe)
-            build.returned = make(_Parameters(parameters))
-        yield build
+def imported(root: Path, script: str, function: str) -> Iterator[Callable[..., Any]]:
+    """The script's function, with the script's folder as the working one."""
+    with at_home(root, script):
+        yield _function(root / script, function)
 
 
 @contextmanager
-def imported(root: Path, script: str, function: str) -> Iterator[Callable[..., Any]]:
-    """The script's function, with the script's folder as the working one.
+def at_home(root: Path, script: str) -> Iterator[None]:
+    """Work in the script's folder, and import from it.
 
     The script and its helpers are imported afresh each time, so that nothing that one analysis
     leaves in their globals can reach the next.
@@ -76,10 +43,43 @@ def imported(root: Path, script: str, function: str) -> Iterator[Callable[..., A
     sys.path[:0] = [str(path.parent), str(root)]
     try:
         with chdir(path.parent):
-            yield _function(path, function)
+            try:
+                yield
+            finally:
+                _forget(root, set(sys.modules) - modules)
     finally:
-        _forget(root, set(sys.modules) - modules)
         sys.path[:] = search_path
+
+
+def name_missing(module: str) -> str:
+    """The remedy for a module that cannot be imported."""
+    name = module.partition(".")[0]
+    return (
+        f"If {name} is a package, install it here and on the workers: `pip install "
+        f"{_DISTRIBUTIONS.get(name, name)}`. If it is yours, keep it in or under the model's "
+        "folder, or its parent."
+    )
+
+
+def driver_hint(path: Path) -> str:
+    """The error for a script that builds nothing when it is run."""
+    text = path.read_text(errors="replace")
+    if path.suffix.lower() == ".tcl":
+        procs = re.findall(r"^\s*proc\s+(\S+)\s+\{([^\n]*?)\}\s*\{", text, re.MULTILINE)
+        calls = [" ".join([name, *(f"<{word}>" for word in a.split())]) for name, a in procs]
+        head, driver = f"source {path.name}", "driver.tcl"
+    else:
+        defined = re.findall(r"^(?:def|class)\s+([^\W_]\w*)", text, re.MULTILINE)
+        calls = [f"{name}(...)" for name in defined]
+        head, driver = f"from {path.stem} import *", "driver.py"
+    if not calls:
+        return "it builds no model: it defines no element. Name the script that does."
+    likely = [call for call in calls if re.match(r"\w*?(model|frame|run)", call, re.IGNORECASE)]
+    return (
+        f"it defines procedures, but builds no model when it is run. Put this in a {driver} "
+        f"beside it, with the arguments filled in, and name that:\n  {head}\n  "
+        + (likely or calls)[0]
+    )
 
 
 def _function(path: Path, name: str) -> Callable[..., Any]:
@@ -95,45 +95,13 @@ def _function(path: Path, name: str) -> Callable[..., Any]:
     found = getattr(module, name, None)
     if not callable(found):
         own = [key for key, item in vars(module).items() if _is_defined_in(item, module_name)]
-        hint = suggest(name, own) if own else f"Wrap the script in `def {name}(parameters):`."
+        hint = suggest(name, own) if own else f"For a plain script, leave out `:{name}`."
         raise InputError(f"there is no function {name!r}. {hint}")
     return found
 
 
 def _is_defined_in(item: object, module_name: str) -> bool:
     return callable(item) and getattr(item, "__module__", None) == module_name
-
-
-@cache
-def _watch(ops: Any) -> list[Build]:
-    """Wrap the commands once and for all, since an installed library may keep hold of them."""
-    listeners: list[Build] = []
-
-    def noted(name: str, original: Callable[..., Any]) -> Callable[..., Any]:
-        def command(*arguments: Any) -> Any:
-            result = original(*arguments)
-            for build in listeners:
-                build.calls.setdefault(name, []).append(arguments)
-                if name == "analyze":
-                    build.converged = result == 0
-            return result
-
-        return command
-
-    for name in _NOTED:
-        if hasattr(ops, name):
-            setattr(ops, name, noted(name, getattr(ops, name)))
-    return listeners
-
-
-@contextmanager
-def _noting(ops: Any) -> Iterator[Build]:
-    listeners = _watch(ops)
-    listeners.append(Build())
-    try:
-        yield listeners[-1]
-    finally:
-        listeners.pop()
 
 
 def _forget(root: Path, names: set[str]) -> None:

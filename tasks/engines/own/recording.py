@@ -1,0 +1,32 @@
+"""What running a script yields, as plain data."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sidesway.tasks.engines.commands import Command
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where drifts are measured, and how the model is shaken.
+
+    `up` is the index of the upward coordinate, if the model has one. `vertical` is that of the
+    coordinate along which the heights were measured; None if they were given.
+    """
+
+    floor_nodes: list[int]
+    heights: list[float]
+    gravity: float
+    direction: int
+    vertical: int | None
+    constraints: tuple[Any, ...]
+    up: int | None = None
+
+
+@dataclass(frozen=True)
+class Recording:
+    """`commands`, and then `loadConst -time 0`, leave the model standing at `displacements`."""
+
+    commands: list[Command]
+    layout: Layout
+    displacements: dict[int, list[float]]

@@ -1,0 +1,1 @@
+"""Running a script, and recording what it tells OpenSees."""

@@ -1,0 +1,1 @@
+"""Tcl scripts, with their commands forwarded to OpenSeesPy."""
