@@ -5,7 +5,7 @@ from typing import Any
 
 from sidesway.tasks.engines.commands import UnsupportedError
 from sidesway.tasks.engines.fast.jit import Row, rule
-from sidesway.tasks.engines.fast.rules import Piece, between, point
+from sidesway.tasks.engines.fast.rules import Piece, between
 from sidesway.tasks.engines.materials.material import Arguments, Material, layout, numbers
 
 
@@ -24,18 +24,16 @@ def start(row: Any, arguments: Arguments) -> None:
     row["tension"], viscosity, row["compression"] = _read(arguments)
     if viscosity:
         raise UnsupportedError("its damping tangent, with two moduli or inside another material")
-    row["tangent"] = max(row["tension"], row["compression"])
+    row["tangent"] = row["tension"]
 
 
 @rule
 def follow(row: Row, strain: float) -> Piece:
     if row.tension == row.compression:
         return between(row.tension * strain, row.tension, -math.inf, math.inf)
-    if strain > 0:
+    if strain >= 0:
         return between(row.tension * strain, row.tension, 0.0, math.inf)
-    if strain < 0:
-        return between(row.compression * strain, row.compression, -math.inf, 0.0)
-    return point(0.0, max(row.tension, row.compression))
+    return between(row.compression * strain, row.compression, -math.inf, 0.0)
 
 
 MATERIAL = Material(("Elastic",), layout("tension", "compression"), start, follow)
