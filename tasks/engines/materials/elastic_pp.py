@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from sidesway.tasks.engines.fast.jit import Row, rule
-from sidesway.tasks.engines.fast.rules import Piece, between, toward
+from sidesway.tasks.engines.fast.rules import Piece, between, point, toward
 from sidesway.tasks.engines.materials.material import Arguments, Material, layout, numbers
 from sidesway.tasks.engines.materials.pieces import EPSILON, require, sign_of
 
@@ -28,6 +28,9 @@ def follow(row: Row, strain: float) -> Piece:
     sign = sign_of(elastic)
     elastic = row.tension if sign > 0 else row.compression
     row.unstressed = strain - elastic
+    if strain == 0:
+        # Yielded by its initial strain. Even a step that goes nowhere has to commit that.
+        return point(row.modulus * elastic, 0.0)
     return toward(row.modulus * elastic, 0.0, sign, sign * math.inf)
 
 

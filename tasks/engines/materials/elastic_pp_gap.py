@@ -21,6 +21,7 @@ def start(row: Any, arguments: Arguments) -> None:
     worded = len(arguments) == 5 and isinstance(arguments[4], str)
     modulus, strength, gap, *ratio = numbers(arguments[:4] if worded else arguments, 3, 4)
     require(modulus > 0, "a modulus that is not positive")
+    require(strength * (gap + strength / modulus) >= 0, "an overlap that yields it at rest")
     require(sum(ratio) < 1, "a hardening ratio of 1 or more")
     row["sign"] = sign = 1.0 if strength >= 0 else -1.0
     row["modulus"], row["ratio"], row["yield_strain"] = modulus, sum(ratio), abs(strength) / modulus

@@ -81,9 +81,9 @@ def follow(row: Row, strain: float) -> Piece:
     step = strain - row.strain
     if abs(step) < EPSILON:
         return unmoved(row)
-    outward = sign_of(strain)
+    outward = 1.0 if strain >= row.positive.peak else -1.0
     side = side_of(row, outward)
-    if abs(strain) >= side.peak:
+    if outward * strain >= side.peak:
         side.peak, row.heading = abs(strain), outward
         piece = mirrored(_backbone(side, abs(strain)), outward)
     else:
@@ -121,18 +121,18 @@ def _inside(row: Row, heading: float, strain: float) -> Piece:
         ahead.peak *= 1 + _damage(row, behind, row.energy - stress**2 / (2 * unloading))
     row.heading = heading
     ahead.peak = max(min(ahead.peak, FARTHEST), ahead.strains[0])
+    # At the peak itself the stress is the backbone's, which may be a jump.
+    last = ahead.peak * (1 - EPSILON)
     if strain < -behind.unloaded:
         stress += unloading * (strain - origin)
-        end = min(-behind.unloaded, ahead.peak)
+        end = min(-behind.unloaded, last)
         if stress >= 0:
             return reporting(toward(0.0, 0.0, 1.0, end), LEVEL * behind.steepest)
         return toward(stress, unloading, 1.0, min(end, strain - stress / unloading))
     release = -min(behind.unloaded, _exhausted(behind))
     piece = _reload(row, ahead, release, reloading, strain, stress + reloading * (strain - origin))
     # Damage that has just moved the peak changes the slope from the next step on.
-    return within(
-        piece, -math.inf, ahead.peak if _unloading(row, ahead) == reloading else -math.inf
-    )
+    return within(piece, -math.inf, last if _unloading(row, ahead) == reloading else -math.inf)
 
 
 @inline
@@ -174,7 +174,7 @@ def _damage(row: Row, side: Row, lost: float) -> float:
 
 @inline
 def _exhausted(side: Row) -> float:
-    """Where the falling line that the peak is on has no strength left, if the backbone gets there."""
+    """Where the falling line that the peak is on reaches zero, if the backbone gets there."""
     leg = 1 if side.peak <= side.strains[1] else 2
     if side.peak <= side.strains[0] or side.slopes[leg] >= 0:
         return math.inf

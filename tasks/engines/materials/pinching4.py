@@ -5,6 +5,9 @@ Unloading stiffness, the strain aimed at and strength each have a damage index,
 Unloading stays at least as steep as the secants to the farthest strains. The indices stop changing
 beyond the ultimate strain, and take effect at reversals: the stiffness behind and the strength
 ahead at once, and the other two a step later. `pinching4_path` has the shape of a cycle.
+
+Two habits of OpenSees are left out. There, a trial strain that reverses leaves its damage behind
+even if it is not committed, and with g4 = 0 rounding decides whether an elastic cycle does damage.
 """
 
 import math
@@ -29,7 +32,7 @@ INDEX = [
     (name, "f8") for name in ("by_demand", "by_use", "demand_power", "use_power", "limit", "value")
 ]
 LAYOUT = layout(
-    *("ultimate", "capacity", "heading", "energy", "cycles"),
+    *("ultimate", "capacity", "heading", "energy", "cycles", "stiffness_left"),
     *((index, INDEX) for index in INDICES),
     ("positive", SIDE),
     ("negative", SIDE),
@@ -86,7 +89,7 @@ def follow(row: Row, strain: float) -> Piece:
     row.energy += (row.stress + piece.stress) / 2 * step
     if row.degrades:
         _assess(row, strain, piece.stress, step)
-        if damaged and _spread_damage(row, strain, piece):
+        if damaged and _spread_damage(row):
             return point(piece.stress, piece.slope)
         if row.heading * strain < row.ultimate:
             # The indices are those of the last step short of the ultimate strain.
@@ -126,7 +129,8 @@ def _reverse(row: Row, strain: float) -> bool:
         row.on_path = False
         return False
     ahead.strength = 1 - row.strength_damage.value
-    behind.stiffness = behind.modulus * (1 - row.stiffness_damage.value)
+    row.stiffness_left = 1 - row.stiffness_damage.value
+    behind.stiffness = behind.modulus * row.stiffness_left
     row.on_path = True
     row.path.strains[0], row.path.stresses[0] = heading * row.strain, heading * row.stress
     row.path.strains[3], row.path.stresses[3] = target, backbone(ahead, target).stress
@@ -135,13 +139,15 @@ def _reverse(row: Row, strain: float) -> bool:
 
 
 @inline
-def _spread_damage(row: Row, strain: float, piece: Piece) -> bool:
-    """Bring both sides to the same damage, and say whether that moves the path under `piece`."""
+def _spread_damage(row: Row) -> bool:
+    """Bring both sides to the same damage, and say whether that changes either."""
     ahead, behind = side_of(row, row.heading), side_of(row, -row.heading)
-    behind.strength = ahead.strength
-    ahead.stiffness = ahead.modulus * (behind.stiffness / behind.modulus)
+    stiffness = ahead.modulus * row.stiffness_left
+    if behind.strength == ahead.strength and ahead.stiffness == stiffness:
+        return False
+    behind.strength, ahead.stiffness = ahead.strength, stiffness
     lay_path(row)
-    return _piece(row, strain) != piece
+    return True
 
 
 @inline

@@ -30,7 +30,7 @@ ITERATIONS, HALVINGS = 60, 40
 # Of the largest stress so far, and of the strains.
 STRESS_TOLERANCE, STRAIN_TOLERANCE = 1e-12, 1e-15
 # A level part is given this share of the softest part's initial stiffness.
-LEVEL = 1e-12
+LEVEL = 1e-14
 
 LINK = np.dtype([(name, "f8") for name in ("elastic", "slope", "strain", "stress", "move")])
 LAYOUT = layout(("count", "i8"), ("bytes", "i8"), "least_slope", "heading", "largest")
@@ -62,8 +62,10 @@ def trailer(arguments: Arguments) -> list[float]:
 def follow(row: Row, strain: float) -> Piece:
     copy_bytes(_committed(row), address_of(row) + PARTS, row.bytes)
     step = strain - row.strain
+    for index in range(row.count):
+        _link(row, index).stress = row.stress
     _plan(row, strain, step * row.heading < 0)
-    piece = _move(row, strain, 1.0)
+    piece = _move(row, strain, 1.0 if step else 0.0)
     for _ in range(ITERATIONS):
         _plan(row, strain, False)
         if _balanced(row, piece.stress):
@@ -123,6 +125,10 @@ def _move(row: Row, strain: float, share: float) -> Piece:
     for index in range(row.count):
         link = _link(row, index)
         link.strain += share * link.move
+        committed = header_at(part).strain
+        if abs(link.strain - committed) * link.elastic < STRESS_TOLERANCE * row.largest / 10:
+            # Beside a level part, rounding would pass for a reversal.
+            link.strain = committed
         piece = strained(part, link.strain)
         link.stress, link.slope = piece.stress, piece.slope
         own = _flexibility(row, piece.slope)
