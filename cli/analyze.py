@@ -5,7 +5,15 @@ from typing import Annotated
 
 import typer
 
-from sidesway.cli.options import EngineName, FrameArgument
+from sidesway.cli.options import (
+    Direction,
+    EngineName,
+    FloorNodes,
+    FrameArgument,
+    Gravity,
+    StoryHeights,
+    model_table,
+)
 from sidesway.cli.output import Json, fall_short, print_json, print_table
 from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.motions.read import read
@@ -34,12 +42,23 @@ def command(
     ] = None,
     collapse_drift: Annotated[float, _number("D", "Stop at this story drift ratio.")] = 0.1,
     engine: EngineName = None,
+    floor_nodes: FloorNodes = None,
+    gravity: Gravity = None,
+    direction: Direction = None,
+    story_heights: StoryHeights = None,
     as_json: Json = False,
 ) -> None:
     """Run one time history, and give its peak story drift."""
     motion = one_record(_read(record, record_dt, dt, units))
     result = analyze(
-        frame, motion, sa=sa, scale=scale, dt=dt, collapse_drift=collapse_drift, engine=engine
+        frame,
+        motion,
+        sa=sa,
+        scale=scale,
+        dt=dt,
+        collapse_drift=collapse_drift,
+        engine=engine,
+        model=model_table(floor_nodes, gravity, direction, story_heights),
     )
     if as_json:
         print_json(asdict(result))
@@ -52,6 +71,7 @@ def command(
                 ("time step (s)", result.dt),
                 ("peak story drift", result.max_drift),
                 ("outcome", result.outcome),
+                ("engine", result.engine),
             ]
         )
     if result.outcome == "lost":

@@ -9,7 +9,7 @@ from sidesway.storage.location import normalize
 from sidesway.storage.progress import read_progress
 from sidesway.storage.store import find_store
 from sidesway.tasks.errors import InputError
-from sidesway.workflows.changes import require_same
+from sidesway.workflows.changes import require_same, with_stored_engine
 from sidesway.workflows.plan import Plan
 from sidesway.workflows.registry import find_workflow
 from sidesway.workflows.runner import Where
@@ -23,6 +23,7 @@ def dry_run(plan: Plan, location: str, where: Where, *, as_json: bool) -> None:
             "cannot be known beforehand. Leave --dry-run out."
         )
     if store := find_store(location):
+        plan = with_stored_engine(store, plan)
         require_same(store, plan)
         done = read_progress(store).done
     workers = _cores(where)

@@ -1,6 +1,7 @@
 """What commands print, and how they end. Results go to standard output, all else to errors."""
 
 import json
+import logging
 import math
 import re
 import sys
@@ -59,12 +60,24 @@ def fall_short(reason: str) -> NoReturn:
     sys.exit(1)
 
 
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        notice(record.getMessage())
+
+
+_NOTICES = _Notices()
+
+
 @contextmanager
 def reporting() -> Iterator[None]:
     """Show warnings as one line each, and our own errors as a message and an exit code."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # What was found of a script is logged, since a library should not print.
+    log = logging.getLogger("sidesway")
+    log.addHandler(_NOTICES)
+    log.setLevel(logging.INFO)
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: notice(f"Warning: {message}")

@@ -1,6 +1,14 @@
 """`sidesway pushover`."""
 
-from sidesway.cli.options import EngineName, FrameArgument
+from sidesway.cli.options import (
+    Direction,
+    EngineName,
+    FloorNodes,
+    FrameArgument,
+    Gravity,
+    StoryHeights,
+    model_table,
+)
 from sidesway.cli.output import Json, notice, print_json, print_table
 from sidesway.workflows.single import pushover
 
@@ -8,9 +16,19 @@ _FACTS = ("periods", "weight", "max_base_shear", "yield_roof_drift", "ultimate_r
 _CURVE = ("complete", "roof_drift", "base_shear")
 
 
-def command(frame: FrameArgument, engine: EngineName = None, as_json: Json = False) -> None:
+def command(
+    frame: FrameArgument,
+    engine: EngineName = None,
+    floor_nodes: FloorNodes = None,
+    gravity: Gravity = None,
+    direction: Direction = None,
+    story_heights: StoryHeights = None,
+    as_json: Json = False,
+) -> None:
     """Give a frame's periods, and push it over with loads in the shape of its first mode."""
-    curve = pushover(frame, engine=engine)
+    curve = pushover(
+        frame, engine=engine, model=model_table(floor_nodes, gravity, direction, story_heights)
+    )
     if as_json:
         print_json({name: getattr(curve, name) for name in _FACTS + _CURVE})
     else:

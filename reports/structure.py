@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from sidesway.reports.figures import BLUE, RED, Plot
-from sidesway.reports.page import Section, number
+from sidesway.reports.page import Block, Section, Table, number
 from sidesway.storage.store import Store
+
+_ROLES = {"beam": "beams", "column": "columns", "neither": "neither, and left alone"}
 
 
 def pushover_section(store: Store) -> Section:
@@ -29,13 +31,37 @@ def pushover_section(store: Store) -> Section:
     return Section("Pushover", [Plot("pushover", caption, partial(_draw, pushover), (6.5, 3.0))])
 
 
+def script_section(store: Store) -> Section:
+    """What was found of a script's model, and which of its springs got which factors."""
+    found = store.attributes.get("extras", {}).get("found", {})
+    blocks: list[Block] = []
+    if lines := [line.split(": ", 1) for line in found.get("lines", [])]:
+        rows = [[*line, ""][:2] for line in lines]
+        blocks.append(Table("Read from the script, and checked.", ["What", "Found"], rows))
+    if hinges := found.get("hinges"):
+        caption = (
+            "The springs that hinge_factors act on, by element tag. 40/2 would be the second face "
+            "of the Joint2D 40."
+        )
+        rows = [
+            [_ROLES[role], len(names), ", ".join(names)] for role, names in hinges.items() if names
+        ]
+        blocks.append(Table(caption, ["Taken for", "Count", "Elements"], rows))
+    if found.get("lacking") and blocks:
+        blocks.append(
+            f"OpenSeesPy has no {found['lacking']} material, so where this page names OpenSeesPy, "
+            "the Tcl program of OpenSees took its place."
+        )
+    return Section("The script", blocks)
+
+
 def structure_assumptions(store: Store) -> Iterator[str]:
     yield (
         "Intensity is the 5%-damped Sa of one horizontal component at the mean model's first "
         f"period, {float(store.read('records')['period']):.3f} s, for every sample. Records are "
         "scaled in amplitude only."
     )
-    if "pushover" in store:
+    if "frame" in store.inputs["structure"]:
         yield (
             "The model is a plane frame with fixed bases, rigid floors, deteriorating hinges at "
             "the members' ends, Rayleigh damping, and P-Δ from a leaning column."

@@ -13,7 +13,7 @@ import tomli_w
 
 from sidesway.reports.audit import audit_section, stored_audit
 from sidesway.reports.page import Block, Code, Page, Section, Table, write_page
-from sidesway.reports.structure import clipped_draws
+from sidesway.reports.structure import clipped_draws, script_section
 from sidesway.storage.errors import StoreError
 from sidesway.storage.location import is_remote
 from sidesway.storage.progress import Progress, read_progress
@@ -55,7 +55,7 @@ def full_page(store: Store) -> Page:
     return replace(
         page,
         answer=[*page.answer, *filter(None, [agreement and agreement.fault])],
-        sections=[*page.sections, audit, _failed_tasks(progress)],
+        sections=[*page.sections, script_section(store), audit, _failed_tasks(progress)],
         warnings=list(dict.fromkeys(warnings)),
         reproduce=[*(page.reproduce or _commands(store)), *_provenance(store)],
         incomplete=page.incomplete or missing(progress),

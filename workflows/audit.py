@@ -15,10 +15,12 @@ from sidesway.storage.store import Store
 from sidesway.tasks.engines.agreement import STEADY_DRIFT, Agreement, Replay
 from sidesway.tasks.engines.interface import Outcome
 from sidesway.tasks.engines.opensees import library
+from sidesway.tasks.engines.opensees.program import find_program
 from sidesway.tasks.errors import InputError
 from sidesway.tasks.ida.settings import IdaSettings
 from sidesway.tasks.motions.dataset import from_dataset
 from sidesway.tasks.motions.record import Record
+from sidesway.workflows.script_check import not_checked
 from sidesway.workflows.structure import Structure, require_opensees
 from sidesway.workflows.study import stored_structure
 
@@ -42,9 +44,9 @@ class _Analysis:
     stop_drift: float
 
     def replay(self, records: dict[str, Record]) -> Replay:
-        engine, record = self.structure.engine(self.parameters), records[self.stored.record]
+        record = records[self.stored.record]
         try:
-            response = engine.respond(
+            response = self.structure.engine(self.parameters).respond(
                 record, self.scale, dt=self.time_step, collapse_drift=self.stop_drift
             )
         except ChildError as error:
@@ -59,19 +61,24 @@ def audit(run: "Run", count: int) -> None:
     store = run.store
     if not count or stored_structure(store).engine_name != "fast":
         return
+    unchecked = _unchecked(store)
 
     def graph() -> object:
         import dask
 
         if not library.available():
             return Agreement([], _SKIPPED).to_dataset()
+        if unchecked:
+            return Agreement([], f"The study was not audited. {unchecked}").to_dataset()
         analyses = list(_draw(store, count, store.study["study"]["seed"]))
         records = run.feed("records", _records(store, analyses))
         replay = dask.delayed(_Analysis.replay, name="replay")
         replays = [replay(dask.delayed(a, traverse=False), records) for a in analyses]
         return dask.delayed(_gather, name="audit")(replays)
 
-    run.derive("audit", graph, sources=store.cubes, settings=[count, library.available()])
+    run.derive(
+        "audit", graph, sources=store.cubes, settings=[count, library.available() and not unchecked]
+    )
 
 
 def verify(
@@ -82,11 +89,14 @@ def verify(
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Agreement:
     """Replay analyses on this machine. The store is only read."""
-    if store.workflow not in ("ida", "stripes") or not stored_structure(store).frame:
+    if store.workflow not in ("ida", "stripes"):
+        raise InputError(f"{store.location}: only an IDA or stripes study can be verified.")
+    if not (structure := stored_structure(store)).frame and structure.engine_name != "fast":
         raise InputError(
-            f"{store.location}: only an IDA or stripes study of a frame file can be verified. "
-            "An own model already runs in OpenSeesPy."
+            f"{store.location}: this script already runs in OpenSeesPy. There is nothing to verify."
         )
+    if unchecked := _unchecked(store):
+        raise InputError(f"{store.location}: {unchecked}")
     if count < 1:
         raise InputError(f"The count is {count}. Ask for at least one analysis.")
     require_opensees()
@@ -102,6 +112,12 @@ def verify(
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
     return Agreement(replays)
+
+
+def _unchecked(store: Store) -> str:
+    """Why OpenSees cannot run the store's script on this machine, if it cannot."""
+    lacking = store.attributes.get("extras", {}).get("found", {}).get("lacking")
+    return not_checked(lacking) if lacking and not find_program() else ""
 
 
 def _gather(replays: list[Replay]) -> xr.Dataset:

@@ -1,6 +1,7 @@
 """Refusing to mix the results of two different studies."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from sidesway.storage.store import Store
@@ -9,6 +10,17 @@ from sidesway.workflows.plan import Plan
 
 _MOST_LISTED = 8
 _LONGEST_SHOWN = 40
+
+
+def with_stored_engine(store: Store, plan: Plan) -> Plan:
+    """The plan, on OpenSees if it leaves the engine open and the store began there."""
+    if not plan.any_engine or store.inputs.get("structure", {}).get("engine") != "opensees":
+        return plan
+    engine, study = {"engine": "opensees"}, plan.study
+    if "engine" in study["study"]:
+        study = study | {"study": study["study"] | engine}
+    inputs = plan.inputs | {"structure": plan.inputs["structure"] | engine}
+    return replace(plan, study=study, inputs=inputs)
 
 
 def require_same(store: Store, plan: Plan) -> None:

@@ -15,7 +15,8 @@ class Plan:
     `name` is the study's title. `study` is the resolved study, with the tables of
     its file. `inputs` is all that the stored analyses depend on: a resume that changes it is
     refused. `extras` is whatever else the workflow needs and may change, such as a hazard curve.
-    `datasets` are groups that follow from `inputs`, and are written once.
+    `datasets` are groups that follow from `inputs`, and are written once. With `any_engine`, a
+    store that began on OpenSees keeps it.
     """
 
     workflow: str
@@ -25,3 +26,4 @@ class Plan:
     extras: dict[str, Any] = field(default_factory=dict)
     datasets: Mapping[str, "xr.Dataset"] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    any_engine: bool = False

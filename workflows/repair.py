@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sidesway.storage.progress import read_progress
 from sidesway.storage.store import Store
-from sidesway.tasks.engines.own.model import is_own_model
+from sidesway.tasks.engines.own.model import ModelTable, is_own_model
 from sidesway.tasks.errors import InputError, warn
 from sidesway.workflows.runner import record_event
 from sidesway.workflows.sampling import mean_parameters
@@ -13,6 +13,7 @@ from sidesway.workflows.study import (
     LONGEST_TIMEOUT,
     first_period,
     stored_structure,
+    structure_extras,
     structure_inputs,
 )
 
@@ -53,11 +54,19 @@ def _replace_model(store: Store, spec: str) -> None:
     if not (repairable and is_own_model(spec)):
         raise InputError(
             f"{spec}: only the own model of an IDA or stripes study can be repaired, and with a "
-            "script such as model.py:build. Run any other change into a new store."
+            "script such as model.tcl or model.py. Run any other change into a new store."
         )
     old, progress = stored_structure(store), read_progress(store)
     parameters = mean_parameters(store.read("samples"))
-    new = read_structure(spec, timeout=old.timeout, medians=parameters)
+    sampling = store.study["sampling"]
+    new = read_structure(
+        spec,
+        engine=old.engine_name,
+        timeout=old.timeout,
+        medians={name: parameters[name] for name in sampling["variables"]},
+        table=ModelTable(**store.study.get("model", {})),
+        hinge_factors=old.hinge_factors,
+    )
     if new == old:
         warn(f"{spec} is the model that the store has.")
         return
@@ -80,6 +89,7 @@ def _replace_model(store: Store, spec: str) -> None:
     record_event(store, "model", before=earlier, done=progress.done, failed=progress.failed)
     store.update(
         inputs=store.inputs | {"structure": structure_inputs(new)},
+        extras=store.attributes.get("extras", {}) | structure_extras(new),
         repairs=[*store.attributes.get("repairs", []), note],
         warnings=[*store.attributes.get("warnings", []), note],
     )

@@ -15,7 +15,7 @@ from sidesway.cluster.connect import connect, dashboard_link
 from sidesway.storage.errors import StoreError, StoreUnavailableError
 from sidesway.storage.store import Store, claim_store, open_store
 from sidesway.tasks.errors import InputError, warn
-from sidesway.workflows.changes import require_same
+from sidesway.workflows.changes import require_same, with_stored_engine
 from sidesway.workflows.errors import IncompleteError, SchedulerLostError
 from sidesway.workflows.plan import Plan
 from sidesway.workflows.registry import find_workflow
@@ -158,6 +158,7 @@ def _adopt(store: Store, plan: Plan) -> None:
     versions = store.attributes.get("versions") or _versions()
     notes = list(plan.warnings)
     if store.attributes:
+        plan = with_stored_engine(store, plan)
         require_same(store, plan)
         if versions.get("sidesway") != version("sidesway"):
             notes.append(

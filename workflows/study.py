@@ -8,7 +8,7 @@ from pydantic import Field
 
 from sidesway.storage.store import Store
 from sidesway.tasks.engines.ground import check_time_step
-from sidesway.tasks.engines.own.model import is_own_model
+from sidesway.tasks.engines.own.model import ModelTable
 from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.frames.build import build_model
 from sidesway.tasks.frames.description import Frame
@@ -31,7 +31,7 @@ class StudyTable(Settings):
     workflow: Literal["ida", "stripes"] = "ida"
     frame: str = Field(min_length=1)
     records: list[str | RecordFiles] = Field(min_length=1)
-    engine: Literal["fast", "opensees"] | None = None
+    engine: Literal["auto", "fast", "opensees"] | None = None
     seed: int = Field(0, ge=0)
     task_timeout: float = Field(DEFAULT_TIMEOUT, gt=0, le=LONGEST_TIMEOUT)
     time_step: float | None = Field(None, ge=1e-5, le=0.1)
@@ -45,6 +45,7 @@ class Study(Settings):
     """A workflow's model of its study file adds its own tables to these."""
 
     study: StudyTable
+    model: ModelTable = ModelTable()
     sampling: Sampling = Sampling()
     audit: AuditTable = AuditTable()
 
@@ -71,11 +72,11 @@ def plan_study(
         engine=table.engine,
         timeout=table.task_timeout,
         medians=study.sampling.medians(),
+        table=study.model,
+        hinge_factors=bool(study.sampling.hinge_factors),
     )
     try:
-        sampling = _resolve(
-            study.sampling, table.frame, default_samples, structure, default_variables
-        )
+        sampling = _resolve(study.sampling, default_samples, structure, default_variables)
         distribution = sampling.distribution()
         z = _draw(sampling, distribution, table.seed, len(records))
     except InputError as error:
@@ -85,6 +86,7 @@ def plan_study(
     for record, sa in zip(records, stored_records["sa"].to_numpy(), strict=True):
         if not sa > 1e-12:
             raise InputError(f"{record.name}: holds no motion, so it cannot be scaled. Remove it.")
+    any_engine = table.engine in (None, "auto")
     table = table.model_copy(update={"engine": structure.engine_name})
     resolved = study.model_copy(update={"study": table, "sampling": sampling})
     common = {
@@ -101,12 +103,19 @@ def plan_study(
         study=resolved.model_dump(mode="json", by_alias=True),
         inputs=common | dict(inputs),
         datasets={"samples": samples, "records": stored_records},
+        extras=structure_extras(structure),
+        any_engine=any_engine,
     )
 
 
 def structure_inputs(structure: Structure) -> dict[str, Any]:
     """Without the time-out, which changes no result and so may change between runs."""
     return {key: value for key, value in structure.to_json().items() if key != "timeout"}
+
+
+def structure_extras(structure: Structure) -> dict[str, Any]:
+    """What was found of a script, for the user and the report."""
+    return {"found": structure.findings.to_json()} if structure.findings else {}
 
 
 def stored_structure(source: Store | Plan) -> Structure:
@@ -128,22 +137,20 @@ def stored_analyses(source: Store | Plan, stop_drift: float) -> Analyses:
 
 
 def first_period(structure: Structure, parameters: Mapping[str, float]) -> float:
-    """A frame's comes from NumPy, so that both engines scale the records alike."""
+    """Of a structure just read, at its medians. Both engines then scale the records alike."""
     if structure.frame:
         return float(periods(build_model(structure.frame, parameters))[0])
-    return float(structure.engine(parameters).periods()[0])
+    assert structure.findings
+    return float(structure.findings.periods[0])
 
 
 def _resolve(
     sampling: Sampling,
-    spec: str,
     default_samples: int,
     structure: Structure,
     default_variables: Callable[[Frame], Mapping[str, Variable]],
 ) -> Sampling:
     variables, factors = sampling.variables, sampling.hinge_factors
-    if factors and is_own_model(spec):
-        raise InputError("hinge_factors are for frame files. Declare your model's own variables.")
     if structure.frame and not variables and factors is None:
         variables = dict(default_variables(structure.frame))
         factors = not variables

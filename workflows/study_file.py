@@ -46,7 +46,8 @@ class StudyFile:
     def default_store(self) -> Path:
         """Beside the file. A quick trial gets its own name, to stay out of the study's way."""
         samples = [] if self.samples is None else [f"{self.samples}-samples"]
-        name = "-".join([self.path.stem, *samples, *filter(None, [fold(self.engine or "")])])
+        engine = {fold(self.engine or "auto")} - {"auto"}
+        name = "-".join([self.path.stem, *samples, *engine])
         folder = Path() if self.path in builtin_studies().values() else self.folder
         return folder / f"{name}.zarr"
 

@@ -1,5 +1,6 @@
 """What a script told OpenSees, as plain data."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 
@@ -12,6 +13,24 @@ class Command(NamedTuple):
     name: str
     arguments: tuple[Any, ...]
     place: str = ""
+
+
+class Changes(NamedTuple):
+    """Commands to give in the place of some elements', found by those elements' arguments.
+
+    `clipped` names the variables that had to be held to a bound to make them.
+    """
+
+    elements: Mapping[tuple[Any, ...], Sequence[Command]]
+    clipped: frozenset[str]
+
+    def __call__(self, command: Command) -> Sequence[Command]:
+        changed = self.elements.get(command.arguments) if command.name == "element" else None
+        return changed or [command]
+
+    def made_in(self, commands: Sequence[Command]) -> bool:
+        given = {command.arguments for command in commands}
+        return all(changed[-1].arguments in given for changed in self.elements.values())
 
 
 class UnsupportedError(Exception):

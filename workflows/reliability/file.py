@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from sidesway.tasks.engines.own.model import ModelTable
 from sidesway.tasks.inputs.names import quote
 from sidesway.tasks.inputs.settings import Settings
 from sidesway.tasks.motions.suite import RecordFiles
@@ -34,7 +35,7 @@ class ProblemTable(Options):
     surrogate: _Text | None = None
     frame: _Text | None = None
     record: _Text | RecordFiles | None = None
-    engine: Literal["fast", "opensees"] | None = None
+    engine: Literal["auto", "fast", "opensees"] | None = None
     hinge_factors: bool | None = None
     collapse_drift: float = Field(0.10, gt=0, le=0.5)
     task_timeout: float = Field(DEFAULT_TIMEOUT, gt=0, le=30 * 86400)
@@ -71,6 +72,7 @@ class ProblemTable(Options):
 
 class ProblemFile(Settings):
     problem: ProblemTable
+    model: ModelTable = ModelTable()
     variables: dict[str, Variable] = Field(default_factory=dict, max_length=1000)
 
     @field_validator("variables", mode="before")
@@ -91,6 +93,12 @@ class ProblemFile(Settings):
                     f"{name} should be a number or a distribution, not {quote(value)}."
                 )
         return variables
+
+    @model_validator(mode="after")
+    def _check_model(self) -> Self:
+        if self.model.model_fields_set and not self.problem.frame:
+            raise ValueError("[model] applies only with a script as the frame. Remove it.")
+        return self
 
     def medians(self) -> dict[str, float]:
         from sidesway.workflows.sampling import Sampling  # It loads xarray.

@@ -1,5 +1,6 @@
 """A frame's peak drift under one record as a limit state's quantity."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,12 @@ from sidesway.workflows.reliability.drift_job import DriftJob
 from sidesway.workflows.reliability.file import ProblemFile
 from sidesway.workflows.reliability.source import Means, Source, Values, combine
 from sidesway.workflows.structure import read_structure
-from sidesway.workflows.study import first_period, stored_structure, structure_inputs
+from sidesway.workflows.study import (
+    first_period,
+    stored_structure,
+    structure_extras,
+    structure_inputs,
+)
 
 _INTENSITIES = ("sa", "scale")
 _FIELDS = {"max_drift": Field("peak story drift ratio; infinite at a collapse")}
@@ -42,10 +48,15 @@ def gather(plan: Plan, file: ProblemFile, folder: Path) -> Plan:
         )
     medians = _medians(file)
     structure = read_structure(
-        table.frame, folder, engine=table.engine, timeout=table.task_timeout, medians=medians
+        table.frame,
+        folder,
+        engine=table.engine,
+        timeout=table.task_timeout,
+        medians=medians,
+        table=file.model,
+        hinge_factors=bool(table.hinge_factors),
+        optional=_in_expression(file),
     )
-    if table.hinge_factors and not structure.frame:
-        raise InputError("hinge_factors are for frame files. Declare your model's own variables.")
     factors = (
         bool(structure.frame and not medians)
         if table.hinge_factors is None
@@ -62,13 +73,23 @@ def gather(plan: Plan, file: ProblemFile, folder: Path) -> Plan:
         "the frame's variables": list(medians),
         "hinge_factors": factors,
     }
-    return replace(plan, inputs=inputs, datasets={"records": stored})
+    return replace(
+        plan,
+        inputs=inputs,
+        datasets={"records": stored},
+        extras=plan.extras | structure_extras(structure),
+        any_engine=table.engine in (None, "auto"),
+    )
+
+
+def _in_expression(file: ProblemFile) -> Collection[str]:
+    names = ["max_drift", *file.variables, *hinge_factors().names]
+    return parse(str(file.problem.limit_state), names, "limit_state").names
 
 
 def _medians(file: ProblemFile) -> dict[str, float]:
     """Of the structure's variables. One that nothing else uses counts, so that a typo shows."""
-    names = ["max_drift", *file.variables, *hinge_factors().names]
-    in_expression = parse(str(file.problem.limit_state), names, "limit_state").names
+    in_expression = _in_expression(file)
     own = is_own_model(file.problem.frame)
     return {
         name: median

@@ -4,9 +4,8 @@ Every stiffness is a row: a strain that is a sum of unknowns, and a force on tha
 come in the kernel's order: springs with materials, leans, elastic springs, arms, and drifts.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -20,6 +19,7 @@ from sidesway.tasks.engines.general.ties import Unknowns
 from sidesway.tasks.engines.materials import MATERIALS
 from sidesway.tasks.engines.materials.elastic import linear
 from sidesway.tasks.engines.materials.material import Arguments, Material, at_rest, header
+from sidesway.tasks.engines.own.recording import Layout
 
 
 @dataclass(eq=False)
@@ -36,26 +36,22 @@ class Row:
     element: int | None = None
 
 
-class Floors(NamedTuple):
-    """Where drifts are measured: nodes from the base up, and a freedom counted from zero."""
-
-    nodes: Sequence[int]
-    heights: Sequence[float]
-    freedom: int
-
-
 class Equations:
     """`strains` gives the rows' strains from the unknowns, and `swings` from the arms' ends.
 
     With `pushed`, the last elastic row has that shape, and no stiffness yet.
     """
 
-    def __init__(self, model: Model, floors: Floors, pushed: Shape | None = None) -> None:
+    def __init__(self, model: Model, layout: Layout, pushed: Shape | None = None) -> None:
         self.model, self.unknowns = model, Unknowns(model)
         self._index = {freedom: i for i, freedom in enumerate(self.unknowns.freedoms)}
         self._ties = self._tie_matrix()
-        self.size = len(self.unknowns.free)
-        self.mass, self.mass_damping, self.shaking, self.lateral_masses = self._inertia(floors)
+        self.size, freedom, floors = (
+            len(self.unknowns.free),
+            layout.direction - 1,
+            layout.floor_nodes,
+        )
+        self.mass, self.mass_damping, self.shaking, self.lateral_masses = self._inertia(freedom)
         self._materials: dict[int, Floats] = {}
         springs, leans = self._element_rows()
         self.springs = [row for row in springs if row.material is not None]
@@ -65,10 +61,8 @@ class Equations:
         elastic += [Row(pushed)] if pushed else []
         self.arms = [Row({arm.rotation: 1.0}) for arm in self.unknowns.arms]
         self.drifts = [
-            Row({(low, floors.freedom): -1 / height, (high, floors.freedom): 1 / height})
-            for low, high, height in zip(
-                floors.nodes, floors.nodes[1:], floors.heights, strict=False
-            )
+            Row({(low, freedom): -1 / height, (high, freedom): 1 / height})
+            for low, high, height in zip(floors, floors[1:], layout.heights, strict=False)
         ]
         self.rows = [*self.springs, *leans, *self.modes, *elastic, *self.arms, *self.drifts]
         whole = self.reduced(row.shape for row in self.rows)
@@ -91,7 +85,7 @@ class Equations:
         columns = {freedom: i for i, freedom in enumerate([*self.unknowns.free, *ends])}
         return _sparse(map(self.unknowns.of, self.unknowns.freedoms), columns)
 
-    def _inertia(self, floors: Floors) -> tuple[sparse.csr_array, sparse.csr_array, Floats, Shape]:
+    def _inertia(self, direction: int) -> tuple[sparse.csr_array, sparse.csr_array, Floats, Shape]:
         """Mass, its damping, the load of a unit ground acceleration, and the mass of each node."""
         model = self.model
         lumps = [
@@ -106,7 +100,7 @@ class Equations:
         nodal = self._matrix(lump[0] for lump in lumps)
         mass, alpha, times = np.array([lump[1:] for lump in lumps]).reshape(-1, 3).T
         moved = (nodal @ self._ties)[:, : self.size]
-        along = np.array([i == floors.freedom for _, i in self.unknowns.freedoms], float)
+        along = np.array([i == direction for _, i in self.unknowns.freedoms], float)
         inertia = mass * (nodal @ along)
         free = np.diff(self._ties.indptr) > 0
         each = zip(self.unknowns.freedoms, (nodal.T @ inertia * along * free).tolist(), strict=True)

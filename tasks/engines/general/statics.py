@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy import sparse
 
 from sidesway.tasks.arrays import Floats
+from sidesway.tasks.engines.commands import UnsupportedError
 from sidesway.tasks.engines.general.bank import Bank, State
 from sidesway.tasks.engines.general.equations import Equations
 from sidesway.tasks.engines.general.kernel.layout import NOTE
-from sidesway.tasks.engines.general.modes import Solution
+from sidesway.tasks.engines.general.modes import Solution, solve_modes
 from sidesway.tasks.engines.general.plan import plan_for
 from sidesway.tasks.engines.interface import Outcome
 
@@ -62,11 +62,15 @@ class Statics:
         self.plan.assemble(values, 0.0)
         self._bank.load(0, self.state)
 
-    def stiffness(self) -> sparse.csc_array:
-        """The tangent, on the unknowns."""
+    def modes(self, fewest: int = 0) -> Solution:
+        """From the tangent stiffness, as the model stands."""
         self.reassemble()
-        strains = self.equations.strains
-        return (strains.T * self.values[self.at["rows"]["slope"]] @ strains).tocsc()
+        equations, strains = self.equations, self.equations.strains
+        stiffness = (strains.T * self.values[self.at["rows"]["slope"]] @ strains).tocsc()
+        try:
+            return solve_modes(stiffness, equations.mass, equations.shaking, fewest)
+        except np.linalg.LinAlgError:
+            raise UnsupportedError("the fast engine finds the model to be a mechanism") from None
 
     def displacements(self) -> Floats:
         """Of the unknowns, and then of the arms' ends."""
@@ -99,19 +103,17 @@ class Statics:
 
     def damp_modes(self, ratios: Sequence[float], found: Solution) -> None:
         """Each mode's row has the shape Mφ, scaled so that its force is the sum of its loads."""
-        first = len(self.equations.leans)
-        leans = self.at["leans"]["viscosity"][first:]
+        values, moved = self.values, self.displacements()
         for mode, (ratio, square) in enumerate(zip(ratios, found.squares, strict=False)):
-            shape = self.equations.mass @ found.shapes[:, mode]
-            size = abs(shape).sum()
-            places, unknowns = self.plan.terms(len(self.state.notes) + first + mode)
-            self.values[places] = shape[unknowns] / size
-            self.values[leans[mode]] = 2 * ratio * math.sqrt(max(square, 0.0)) * size**2
-        rows = self.at["rows"]["strain"][len(self.state.notes) + first :][: len(ratios)]
-        moved = self.displacements()
-        for row, place in enumerate(rows, len(self.state.notes) + first):
+            lean = len(self.equations.leans) + mode
+            row = len(self.equations.springs) + lean
             places, unknowns = self.plan.terms(row)
-            self.values[place] = self.values[places] @ moved[unknowns]
+            shape = (self.equations.mass @ found.shapes[:, mode])[unknowns]
+            size = abs(shape).sum()
+            values[places] = shape / size
+            values[self.at["rows"]["strain"][row]] = values[places] @ moved[unknowns]
+            viscosity = 2 * ratio * math.sqrt(max(square, 0.0)) * size**2
+            values[self.at["leans"]["viscosity"][lean]] = viscosity
 
     def least_pivot(self, state: State) -> float:
         """The smallest ratio of a pivot to its diagonal entry, in this state's matrix."""
@@ -125,3 +127,20 @@ class Statics:
         )
         with np.errstate(all="ignore"):
             return float(np.nan_to_num(1 / abs(inverses * entries)).min())
+
+
+def standing(equations: Equations) -> Statics:
+    """The model after its script's static analyses, with its modal damping."""
+    statics, model = Statics(equations), equations.model
+    ratios, after = model.modal_damping or ([], -1)
+    found = None
+    for count, factors in enumerate([*model.steps, model.held]):
+        if count == after:
+            found = statics.modes(len(ratios))
+        statics.load(factors)
+        if count < len(model.steps) and not statics.step():
+            raise UnsupportedError("the fast engine finds no equilibrium under the gravity loads")
+    if found:
+        statics.damp_modes(ratios, found)
+    statics.reassemble()
+    return statics

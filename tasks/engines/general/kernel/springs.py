@@ -9,7 +9,7 @@ from sidesway.tasks.engines.general.kernel.solver import stiffen
 
 # Of the largest force that a spring has carried.
 _MISFIT, _ROUNDING = 1e-5, 1e-13
-# After so many solutions of a step, overshoots are cut back; and later, softening leaves the matrix.
+# After so many solutions of a step, overshoots are cut back. Later, softening leaves the matrix.
 _PLAIN, _WITH_SOFTENING = 2, 10
 _CLOSE_ENOUGH, _MOST_HALVINGS, _NARROWEST = 0.1, 90, 1e-7
 # The line across a jump is this many times as steep as the spring is at rest.
