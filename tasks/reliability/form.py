@@ -11,6 +11,7 @@ from scipy import linalg, special
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.reliability.limit_state import LimitState
 from sidesway.tasks.reliability.result import ReliabilityResult
+from sidesway.tasks.reliability.rivals import describe, rivals
 from sidesway.tasks.reliability.search import (
     Point,
     SearchError,
@@ -38,6 +39,8 @@ def form(g: LimitState, step: float, steps: Steps = hlrf) -> ReliabilityResult:
             if 0 < more[-1].beta / point.beta < 0.999:
                 path, curvatures = path + more, bends(g, more[-1], tangents(more[-1]))
                 warnings = ("g has more than one design point, and this Pf counts one. Use auto.",)
+    if not warnings and (others := rivals(g, path[-1], step)):
+        warnings = (f"{describe(g, others)} This Pf counts one. Use auto.",)
     result = replace(first_order(g, path), warnings=warnings)
     return with_error(result, abs(curvature_term(result.beta, curvatures)))
 

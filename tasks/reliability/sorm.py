@@ -10,23 +10,33 @@ from sidesway.tasks.arrays import Floats
 from sidesway.tasks.reliability.form import bends, curvature_term, first_order, tangents, with_error
 from sidesway.tasks.reliability.limit_state import LimitState
 from sidesway.tasks.reliability.result import ReliabilityResult, detailed, doubted, index
+from sidesway.tasks.reliability.rivals import describe, rivals
 from sidesway.tasks.reliability.search import Point, search_from_origin
 
 
 def sorm(g: LimitState, step: float) -> ReliabilityResult:
-    """Breitung's estimate, with Hohenbichler's and Tvedt's beside it."""
+    """Breitung's estimate, with Hohenbichler's and Tvedt's beside it, over each design point."""
     path = search_from_origin(g, step)
     first = first_order(g, path)
     curvatures, axes = _curvatures(g, path[-1], math.sqrt(step))
     # The formulas are for a region that does not hold the origin: the safe one, if β < 0.
     sign = math.copysign(1, first.beta)
-    betas = {
-        name: sign * index(probability) if 0 < probability < 1 else math.nan
-        for name, probability in _probabilities(sign * first.beta, sign * curvatures).items()
-    }
+    shares = [_probabilities(sign * first.beta, sign * curvatures)]
+    others = [] if math.isnan(shares[0]["breitung"]) else rivals(g, path[-1], step, thorough=True)
+    if others:
+        shares += [
+            _probabilities(sign * other.beta, sign * _curvatures(g, other, math.sqrt(step))[0])
+            for other in others
+        ]
+        note = f"This Pf is the sum over the {len(shares)} found, as if their regions lay apart."
+        first = replace(first, warnings=(f"{describe(g, others)} {note} Check it with auto.",))
+    totals = {name: sum(share[name] for share in shares) for name in shares[0]}
+    betas = {name: sign * index(pf) if 0 < pf < 1 else math.nan for name, pf in totals.items()}
     beta = betas["breitung"]
     result = replace(first, pf=float(special.ndtr(-beta)), beta=beta, history=())
     result = detailed(result, curvatures=curvatures.tolist(), beta={"form": first.beta, **betas})
+    if math.isnan(beta) and others:
+        return doubted(result, "Breitung's formula gives no probability at another. Use auto.")
     if math.isnan(beta):
         return doubted(
             result,

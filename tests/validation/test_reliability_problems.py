@@ -55,6 +55,22 @@ def test_form_leaves_a_ridge_for_the_true_design_point():
     assert "more than one design point" in result.warnings[0]
 
 
+@pytest.mark.parametrize(("name", "tolerance"), [("four-branch", 0.05), ("rp35", 0.15)])
+def test_sorm_adds_up_the_design_points(name, tolerance):
+    result = solve(name, method="sorm")
+    assert result.pf == pytest.approx(EXACT[name], rel=tolerance)
+    assert "more than one design point" in result.warnings[0]
+
+
+@pytest.mark.parametrize(("g", "exact"), [("3 - x*y", 0.009819), ("x*y - 3", 1 - 0.009819)])
+def test_a_second_design_point_is_never_left_out_in_silence(g, exact):
+    """The product of two standard normals has the density K0(|z|) / π."""
+    variables = dict.fromkeys("xy", {"distribution": "normal", "mean": 0, "std": 1})  # noqa: RUF024
+    results = [sidesway.reliability(g, variables, method=m) for m in ("sorm", "form", "gradient")]
+    assert results[0].pf == pytest.approx(exact, abs=4e-4)
+    assert all("more than one design point" in each.warnings[0] for each in results)
+
+
 @pytest.mark.parametrize("name", EXACT)
 def test_auto_is_right_on_every_problem(name):
     result = solve(name)
