@@ -19,11 +19,32 @@ lint: $(VENV)/.installed-test
 	ln -s $(abspath $(wildcard api/*.py) cli reports workflows cluster storage tasks) build/typed/sidesway
 	MYPYPATH=build/typed $(BIN)/mypy -p sidesway
 
+# The tests again, with each dependency at its lower bound, and on the newest Python they allow.
+NEWEST ?= python3.14
+TESTS ?= -n 3 --dist loadfile
+.PHONY: test-lowest test-newest
+
+test-lowest: $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
+	$(BIN)/uv pip compile --quiet --python build/lowest --resolution lowest-direct \
+		--extra s3 --extra jobqueue pyproject.toml > build/lowest.txt
+	$(BIN)/uv pip install --quiet --python build/lowest -c build/lowest.txt -e '.[test]'
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 build/lowest/bin/pytest $(TESTS)
+
+test-newest: $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(NEWEST) build/newest
+	$(BIN)/uv pip install --quiet --python build/newest -e '.[test]'
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 build/newest/bin/pytest $(TESTS)
+
+$(BIN)/uv: | $(BIN)/python
+	$(INSTALL) --quiet -c constraints.txt uv
+
 bench: $(VENV)/.installed
 	$(BIN)/python benchmarks/engines.py
 	$(BIN)/python benchmarks/study.py
 	$(BIN)/python benchmarks/coordinator.py
 	$(BIN)/python benchmarks/downstream.py
+	$(BIN)/python benchmarks/limits.py
 	$(INSTALL) --quiet -c constraints.txt -e '.[bench]'
 	$(BIN)/python benchmarks/reliability.py
 

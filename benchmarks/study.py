@@ -78,7 +78,7 @@ def startup(folder):
     analyze = [*SIDESWAY, "analyze", "rc4", "--record", "farfield:1a", "--sa", "1"]
     # Numba imports most of itself only when a function is first loaded.
     libraries = (
-        "import filelock, h5py, hdf5plugin, pydantic, rich.cells, scipy.sparse.linalg, typer; "
+        "import filelock, h5py, pydantic, rich.cells, scipy.sparse.linalg, typer; "
         "from numba.core.registry import cpu_target; cpu_target.target_context.refresh()"
     )
     cache = {"XDG_CACHE_HOME": str(folder / "cache"), "NUMBA_CACHE_DIR": str(folder / "cache")}

@@ -19,6 +19,9 @@ _PARTS = {
     "dask": None,
     "distributed": None,
     "openseespy": None,
+    "openseespylinux": None,
+    "openseespymac": None,
+    "openseespywin": None,
     "numba": 2,
     "numpy": 2,
     "pydantic": 2,
@@ -27,7 +30,7 @@ _PARTS = {
     "xarray": 2,
     "zarr": 2,
 }
-_OPTIONAL = {"openseespy"}
+_OPTIONAL = {name for name in _PARTS if name.startswith("openseespy")}
 _PACKAGES = [name for name in _PARTS if name != "python"]
 
 logger = logging.getLogger("distributed.worker")
