@@ -25,8 +25,11 @@ def list_members(data: bytes, source: str) -> dict[str, int]:
         return {_name(member): member.file_size for member in archive.infolist()}
 
 
-def read_members(data: bytes, source: str) -> Iterator[tuple[str, bytes]]:
-    """The name and bytes of each file in a zip, in order of name."""
+def read_members(data: bytes, source: str, start: int | None = None) -> Iterator[tuple[str, bytes]]:
+    """The name and bytes of each file in a zip, in order of name.
+
+    With `start`, only so many bytes are read of each file that is not itself a zip.
+    """
     with _opened(data, source) as archive:
         for member in sorted(archive.infolist(), key=_name):
             name = _name(member)
@@ -37,17 +40,20 @@ def read_members(data: bytes, source: str) -> Iterator[tuple[str, bytes]]:
             check_limit(member.file_size, MAX_FILE_BYTES, "bytes", f"{source}/{name}", "Split it.")
             with archive.open(member) as file:
                 # Asking for no more than the stated size bounds the memory if that size is false.
-                content = file.read(member.file_size + 1)
+                content = file.read(min(member.file_size + 1, start or MAX_FILE_BYTES + 1))
+                if start and is_zip(content):
+                    content += file.read(member.file_size + 1 - len(content))
             yield name, content
 
 
 @contextmanager
 def _opened(data: bytes, source: str) -> Iterator[zipfile.ZipFile]:
+    remedy = "Pack only the files that you need."
+    # Counting the directory's entries by their mark is far quicker than parsing them.
+    check_limit(data.count(b"PK\x01\x02"), MAX_FILES, "files", source, remedy)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members, remedy = archive.infolist(), "Pack only the files that you need."
-            check_limit(len(members), MAX_FILES, "files", source, remedy)
-            size = sum(member.file_size for member in members)
+            size = sum(member.file_size for member in archive.infolist())
             check_limit(size, MAX_UNPACKED_BYTES, "bytes unpacked", source, remedy)
             yield archive
     except InputError:

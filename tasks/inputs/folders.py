@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path, PurePath
 
 from sidesway.tasks.errors import InputError
-from sidesway.tasks.inputs.archive import is_zip, read_members
+from sidesway.tasks.inputs.archive import is_zip, list_members, read_members
 from sidesway.tasks.inputs.limits import MAX_FILES, MAX_UNPACKED_BYTES, check_limit
 from sidesway.tasks.inputs.paths import PathName, exists, locate
 from sidesway.tasks.inputs.text import decode_name, read_bytes
@@ -30,8 +30,11 @@ def matches(pattern: str, base: PathName | None) -> list[Path]:
     return []
 
 
-def files_under(paths: list[Path], root: Path) -> Iterator[File]:
-    """The files at or under the paths, in order of name, with zips opened."""
+def files_under(paths: list[Path], root: Path, start: int | None = None) -> Iterator[File]:
+    """The files at or under the paths, in order of name, with zips opened.
+
+    With `start`, a file's bytes may be cut short after so many.
+    """
     found = set()
     for path in paths:
         for inner in _walk(path) if path.is_dir() else [path]:
@@ -39,25 +42,33 @@ def files_under(paths: list[Path], root: Path) -> Iterator[File]:
             check_limit(len(found), MAX_FILES, "files", str(root), "Name a folder with fewer.")
     for path in sorted(found):
         name = path.relative_to(root).as_posix() if path != root else path.name
-        file = (readable(name), readable(path), read_bytes(path))
-        yield from unpacked(file) if is_archive(file[2], file[1]) else [file]
+        data = read_bytes(path, start=start)
+        file = (
+            readable(name),
+            readable(path),
+            read_bytes(path) if start and is_zip(data) else data,
+        )
+        yield from unpacked(file, start) if is_archive(file[2], file[1]) else [file]
 
 
-def unpacked(archive: File, budget: list[int] | None = None) -> Iterator[File]:
+def unpacked(
+    archive: File, start: int | None = None, budget: list[int] | None = None
+) -> Iterator[File]:
     """The files in a zip and in the zips that it holds, as strong-motion centers pack them."""
     prefix, source, data = archive
     is_outer, budget = budget is None, budget or [0, 0]
-    for name, content in read_members(data, source):
+    sizes = list_members(data, source)
+    budget[:] = budget[0] + sum(sizes.values()), budget[1] + len(sizes)
+    check_limit(budget[0], MAX_UNPACKED_BYTES, "bytes unpacked", source, "Pack fewer files.")
+    check_limit(budget[1], MAX_FILES, "files", source, "Pack fewer files.")
+    for name, content in read_members(data, source, start):
         if any(map(_is_hidden, PurePath(name).parts)):
             continue
-        budget[:] = budget[0] + len(content), budget[1] + 1
-        check_limit(budget[0], MAX_UNPACKED_BYTES, "bytes unpacked", source, "Pack fewer files.")
-        check_limit(budget[1], MAX_FILES, "files", source, "Pack fewer files.")
         file = (f"{prefix}/{name}".lstrip("/"), f"{source}/{name}", content)
         if not is_archive(content, file[1]):
             yield file
         elif is_outer:
-            yield from unpacked(file, budget)
+            yield from unpacked(file, start, budget)
         else:
             raise InputError(f"{file[1]}: zips are nested three deep. Unpack the outer one.")
 

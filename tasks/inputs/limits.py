@@ -16,7 +16,11 @@ MAX_BAYS = 30
 MAX_SAMPLES = 1_000_000
 
 
+class LimitError(InputError):
+    """The input is larger than Sidesway accepts."""
+
+
 def check_limit(count: float, limit: int, what: str, source: str, remedy: str) -> None:
     """Refuse `count` of `what` (a plural, such as "bytes") if it is over `limit`."""
     if count > limit:
-        raise InputError(f"{source}: more than the limit of {limit:,} {what}. {remedy}")
+        raise LimitError(f"{source}: more than the limit of {limit:,} {what}. {remedy}")

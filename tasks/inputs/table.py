@@ -8,15 +8,18 @@ from os import PathLike
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.errors import InputError, warn
+from sidesway.tasks.inputs.archive import is_zip
 from sidesway.tasks.inputs.header import filled_width, find_layout, is_gap
 from sidesway.tasks.inputs.limits import MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, check_limit
 from sidesway.tasks.inputs.marks import CellError, Marks, convert, find_marks
 from sidesway.tasks.inputs.names import fold, match, quote, suggest
 from sidesway.tasks.inputs.numbers import is_numeric
 from sidesway.tasks.inputs.rows import Row, split_lines, split_rows
+from sidesway.tasks.inputs.survey import LARGE_BYTES, limits_only, survey
 from sidesway.tasks.inputs.text import decode, read_bytes
-from sidesway.tasks.inputs.workbook import is_workbook, read_sheets
+from sidesway.tasks.inputs.workbook import count_rows, is_workbook, read_sheets
 
+_START_CELLS = 5000
 _SUMMARIES = {"total", "sum", "mean", "average"}
 
 
@@ -99,17 +102,45 @@ class Table:
 
 def read_table(path: str | PathLike[str], sheet: str | None = None) -> Table:
     """The table in a text file or a workbook. `sheet` is needed if several sheets hold one."""
-    data, source = read_bytes(path), str(path)
+    return make_table(read_rows(read_bytes(path), str(path), sheet), str(path))
+
+
+def read_rows(data: bytes, source: str, sheet: str | None = None) -> list[Row]:
+    """The rows of a text file or a workbook, if its start does not show it to be over a limit."""
+    with limits_only():
+        if is_workbook(data, source):
+            check_cells(*sheet_start(data, source, sheet), 0, source)
+        elif len(data) > LARGE_BYTES:
+            lines, rows_left, cells_left = survey(data, source)
+            check_cells(split_rows(lines, source), rows_left, cells_left, source)
     if is_workbook(data, source):
-        return make_table(choose_sheet(data, source, sheet), source)
+        return choose_sheet(data, source, sheet)
     if sheet is not None:
         raise InputError(f"{source}: this is not a workbook, so it has no sheets. Name none.")
-    return make_table(split_rows(split_lines(decode(data, source), source), source), source)
+    return split_rows(split_lines(decode(data, source), source), source)
 
 
-def choose_sheet(data: bytes, source: str, sheet: str | None = None) -> list[Row]:
+def check_cells(start: list[Row], rows_left: int, cells_left: int, source: str) -> None:
+    """Refuse a table that is too large, from its first rows and a count of what follows."""
+    if start:
+        cells = sum(len(row.cells) for row in start) + rows_left * len(start[-1].cells) + cells_left
+        check_limit(cells, MAX_TABLE_CELLS, "cells", source, "Split the table.")
+        make_table(start, source)
+
+
+def sheet_start(data: bytes, source: str, sheet: str | None = None) -> tuple[list[Row], int]:
+    """The first rows of a large workbook's sheet, and how many are known to follow."""
+    if len(data) < LARGE_BYTES // 10 or not is_zip(data):
+        return [], 0
+    count, rows = count_rows(data, source), choose_sheet(data, source, sheet, _START_CELLS)
+    return rows, max(count - len(rows), 0)
+
+
+def choose_sheet(
+    data: bytes, source: str, sheet: str | None = None, most: int | None = None
+) -> list[Row]:
     """The rows of a workbook's named sheet, or else of the only sheet that holds a table."""
-    sheets = read_sheets(data, source)
+    sheets = read_sheets(data, source, most)
     if sheet is None:
         sizes = {
             name: sum(is_numeric(cell) for row in rows for cell in row.cells)

@@ -32,8 +32,10 @@ def read_text(path: str | PathLike[str], limit: int = MAX_FILE_BYTES) -> str:
     return decode(read_bytes(path, limit), str(path))
 
 
-def read_bytes(path: str | PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
-    """The file's bytes, if it is a file of at most `limit` of them."""
+def read_bytes(
+    path: str | PathLike[str], limit: int = MAX_FILE_BYTES, start: int | None = None
+) -> bytes:
+    """The file's bytes, or `start` of them, if it is a file of at most `limit` of them."""
     path = Path(path)
     remedy = "Check that this is the file you meant, or split it."
     try:
@@ -43,7 +45,7 @@ def read_bytes(path: str | PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
             raise InputError(f"{path}: no such file. {missing_hint(path)}")
         check_limit(path.stat().st_size, limit, "bytes", str(path), remedy)
         with path.open("rb") as file:
-            data = file.read(limit + 1)  # A pipe has no size to ask for.
+            data = file.read(start or limit + 1)  # A pipe has no size to ask for.
     except OSError as error:
         raise InputError(
             f"{path}: cannot be read ({error.strerror}). Check the path and its permissions."
@@ -72,7 +74,8 @@ def decode(data: bytes, source: str) -> str:
         ) from None
     # Ctrl-Z and NUL padding end old DOS files; marks turn up midway in files joined with `cat`.
     text = text.rstrip("\x00\x1a").replace("\x1a", "").replace("\ufeff", "")
-    text = _PADDING.sub("", text)
+    if "\x00" in text or "\x1b" in text:
+        text = _PADDING.sub("", text)
     if found := _CONTROL.search(text):
         line = text.count("\n", 0, found.start()) + 1
         if line < 5 or data.startswith(b"%PDF"):
@@ -82,6 +85,14 @@ def decode(data: bytes, source: str) -> str:
             "damaged. Download or save it again."
         )
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def decode_start(data: bytes, size: int, source: str) -> str:
+    """The text of about the first `size` bytes, cut between characters."""
+    start = data[: size - size % 4]
+    if len(start) < len(data) and b"\x00" not in start:
+        start = start.rstrip(bytes(range(128, 256)))
+    return decode(start, source)
 
 
 def decode_name(data: bytes) -> str:

@@ -1,15 +1,18 @@
 """From an Excel workbook to rows of cells."""
 
 import io
+import re
 import warnings
 from typing import Any
 
 from sidesway.tasks.errors import InputError
-from sidesway.tasks.inputs.archive import is_zip, list_members
+from sidesway.tasks.inputs.archive import is_zip, list_members, read_members
 from sidesway.tasks.inputs.limits import MAX_FILE_BYTES, MAX_LINES, MAX_TABLE_CELLS, check_limit
 from sidesway.tasks.inputs.numbers import may_be_thousands, plain
 from sidesway.tasks.inputs.rows import Row
+from sidesway.tasks.inputs.text import NotTextError
 
+_AS_CSV = "Save the sheet as CSV."
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -19,21 +22,24 @@ def is_workbook(data: bytes, source: str) -> bool:
     return is_zip(data) and "xl/workbook.xml" in list_members(data, source)
 
 
-def read_sheets(data: bytes, source: str) -> dict[str, list[Row]]:
-    """The rows of each visible sheet. A formula gives the value that Excel last computed."""
+def read_sheets(data: bytes, source: str, most: int | None = None) -> dict[str, list[Row]]:
+    """The rows of each visible sheet, or those that hold about its first `most` cells.
+
+    A formula gives the value that Excel last computed.
+    """
     import openpyxl
 
     if data.startswith(_OLD_EXCEL):
-        raise InputError(
+        raise NotTextError(
             f"{source}: an old .xls workbook, or one with a password. Save it as .xlsx or CSV."
         )
     size = sum(list_members(data, source).values())
-    check_limit(size, MAX_FILE_BYTES, "bytes unpacked", source, "Save the sheet as CSV.")
+    check_limit(size, MAX_FILE_BYTES, "bytes unpacked", source, _AS_CSV)
     try:
         with warnings.catch_warnings(action="ignore"):  # Of styles and such, which we do not use.
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            return {sheet.title: _rows(sheet, source) for sheet in sheets}
+            return {sheet.title: _rows(sheet, source, most) for sheet in sheets}
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever damaged XML causes.
@@ -42,7 +48,17 @@ def read_sheets(data: bytes, source: str) -> dict[str, list[Row]]:
         ) from None
 
 
-def _rows(sheet: Any, source: str) -> list[Row]:
+def count_rows(data: bytes, source: str) -> int:
+    """The rows that end in a value, without parsing them; 0 unless there is just one sheet."""
+    members = list_members(data, source)
+    sheets = [name for name in members if re.fullmatch(r"xl/worksheets/[^/]*\.xml", name)]
+    check_limit(sum(members.values()), MAX_FILE_BYTES, "bytes unpacked", source, _AS_CSV)
+    if len(sheets) != 1:
+        return 0
+    return next(x for n, x in read_members(data, source) if n in sheets).count(b"</v></c></row>")
+
+
+def _rows(sheet: Any, source: str, most: int | None) -> list[Row]:
     sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
     rows, count = [], 0
     for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
@@ -52,6 +68,8 @@ def _rows(sheet: Any, source: str) -> list[Row]:
         cells = [_cell(value) for value in values]
         if any(cells):
             rows.append(Row(line, cells, "\t".join(cells)))
+        if most and count > most and len(rows) > 5:
+            break
     return rows
 
 

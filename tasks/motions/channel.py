@@ -1,12 +1,19 @@
 """A channel as its file gives it, and the checks that make a record of it."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.errors import InputError, warn
-from sidesway.tasks.inputs.limits import MAX_RECORD_POINTS, MAX_RECORD_SECONDS, check_limit
+from sidesway.tasks.inputs.limits import (
+    MAX_RECORD_POINTS,
+    MAX_RECORD_SECONDS,
+    LimitError,
+    check_limit,
+)
 from sidesway.tasks.motions.direction import has_vertical_name
 from sidesway.tasks.motions.record import Record
 from sidesway.tasks.motions.steps import even_step, resample
@@ -14,6 +21,8 @@ from sidesway.tasks.motions.units import CHOICES, IN_G
 
 _PLAUSIBLE_PGA = (0.002, 3.0)
 _STEPS = (1e-5, 0.5)
+
+Part = TypeVar("Part")
 
 
 class NotRecordError(InputError):
@@ -34,6 +43,21 @@ class Channel:
     uncorrected: bool = False
 
 
+def only_acceleration(read: Callable[[Part], Channel], parts: Iterable[Part]) -> list[Channel]:
+    """The channels of a file's parts. One that holds another quantity is passed over, aloud."""
+    channels, others = [], []
+    for part in parts:
+        try:
+            channels.append(read(part))
+        except NotRecordError as error:
+            others.append(error)
+    if others and not channels:
+        raise others[0]
+    for other in others:
+        warn(f"{str(other).partition('. Use')[0]}, and is passed over.")
+    return channels
+
+
 def to_record(
     channel: Channel, name: str, source: str, dt: float | None, unit: str | None
 ) -> Record:
@@ -43,9 +67,7 @@ def to_record(
     if count < 2 or not channel.values.any():
         raise InputError(f"{source}: the record holds no motion. Check the file, or leave it out.")
     step, values = _even_values(channel, source, dt, unit)
-    check_limit(
-        step * (len(values) - 1), MAX_RECORD_SECONDS, "seconds", source, "Check the time step."
-    )
+    check_duration(step * (len(values) - 1), source)
     _check_peak(channel, source)
     vertical = has_vertical_name(name) if channel.vertical is None else channel.vertical
     record = Record(name, step, values * IN_G[_unit(channel, source, unit)], vertical)
@@ -57,9 +79,13 @@ def check_length(count: int, source: str) -> None:
     check_limit(count, MAX_RECORD_POINTS, "points", source, "Cut the record to its strong part.")
 
 
+def check_duration(seconds: float, source: str) -> None:
+    check_limit(seconds, MAX_RECORD_SECONDS, "seconds", source, "Check the time step.")
+
+
 def check_step(dt: float, source: str) -> None:
     if not _STEPS[0] <= dt <= _STEPS[1]:
-        raise InputError(
+        raise LimitError(
             f"{source}: the time step is {dt:g} s. It must be in seconds, "
             f"from {_STEPS[0]:.5f} to {_STEPS[1]}."
         )

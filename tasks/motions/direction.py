@@ -11,6 +11,10 @@ _HORIZONTAL = (
 _VERTICAL_NAME = re.compile(
     rf"(?:[-_. ](?:{_VERTICAL})|[0-9](?:up|ud)|dwn|hnz|hlz)$|(?<![a-z])vertical", re.IGNORECASE
 )
+# PEER runs the station's code and the component together, and selection tools add to the name.
+_PEER_NAME = re.compile(
+    r"rsn[0-9]+_[^_]+_(?:.*_)?[^_]*(?:up|dwn|ud[12]?|vrt|[bhes][hnlg]z|-[vz])(?:[_.]|$)", re.I
+)
 
 
 def is_vertical(label: str) -> bool | None:
@@ -22,6 +26,7 @@ def is_vertical(label: str) -> bool | None:
 
 
 def has_vertical_name(name: str) -> bool:
-    """Whether a file's name ends as in GIL-UP.AT2 or AOM001.UD."""
+    """Whether a file's name ends as in GIL-UP.AT2, AOM001.UD or RSN6_IMPVALL_ELCUP.txt."""
     path = PurePath(name)
-    return any(_VERTICAL_NAME.search(part) for part in (path.stem, path.name))
+    is_peers = bool(_PEER_NAME.search(path.name[:200]))
+    return is_peers or any(_VERTICAL_NAME.search(part) for part in (path.stem, path.name))

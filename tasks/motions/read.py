@@ -3,18 +3,17 @@
 import glob
 import os
 import re
-from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 from sidesway.tasks.errors import InputError, warn
-from sidesway.tasks.inputs.folders import File, files_under, is_archive, matches, readable, unpacked
+from sidesway.tasks.inputs.folders import files_under, is_archive, matches, readable, unpacked
 from sidesway.tasks.inputs.names import listing, match, quote
 from sidesway.tasks.inputs.paths import PathName, exists, locate
-from sidesway.tasks.inputs.table import NoTableError
-from sidesway.tasks.inputs.text import NotTextError, missing_hint, read_bytes
+from sidesway.tasks.inputs.text import missing_hint, read_bytes
 from sidesway.tasks.motions import p695
-from sidesway.tasks.motions.channel import NotRecordError, check_step
-from sidesway.tasks.motions.file import read_file
+from sidesway.tasks.motions.channel import check_step
+from sidesway.tasks.motions.collection import read_many, read_one
 from sidesway.tasks.motions.record import Record
 from sidesway.tasks.motions.units import parse_unit
 
@@ -31,6 +30,7 @@ def read(
     `spec` is a file, a folder, a zip, a glob, a FEMA P695 set ("farfield", "nearfield"), one member
     ("farfield:1a") or one channel of a file ("station.V2:1"). Paths start at the folder `base`.
     `dt` (seconds) and `units` (such as "g" or "cm/s2") serve files that do not state their own.
+    A step that is listed in a file beside the record comes before `dt`.
     """
     text, unit = str(spec), None if units is None else parse_unit(units)
     if dt is not None:
@@ -45,7 +45,9 @@ def read(
     if exists(path):
         return _read_path(path, dt, unit)
     if paths := matches(text, base):
-        return _read_many(files_under(paths, Path(os.path.commonpath(paths))), text, dt, unit)
+        return read_many(
+            partial(files_under, paths, Path(os.path.commonpath(paths))), text, dt, unit
+        )
     for colon in re.finditer(":", text[:1000]):
         if colon.start() > 1 and exists(file := locate(text[: colon.start()], base)):
             return [_pick(_read_path(file, dt, unit), text[colon.end() :], file)]
@@ -56,29 +58,11 @@ def read(
 
 def _read_path(path: Path, dt: float | None, unit: str | None) -> list[Record]:
     if path.is_dir():
-        return _read_many(files_under([path], path), str(path), dt, unit)
-    name, source, data = readable(path.name), readable(path), read_bytes(path)
+        return read_many(partial(files_under, [path], path), str(path), dt, unit)
+    source, data = readable(path), read_bytes(path)
     if is_archive(data, source):
-        return _read_many(unpacked(("", source, data)), source, dt, unit)
-    return read_file(data, name, source, dt, unit)
-
-
-def _read_many(
-    files: Iterable[File], source: str, dt: float | None, unit: str | None
-) -> list[Record]:
-    """A damaged record is an error. A file that is no record at all is passed over, by name."""
-    records, skipped, reason = [], [], "It holds no files."
-    for name, place, data in files:
-        try:
-            records += read_file(data, name, place, dt, unit)
-        except (NotRecordError, NoTableError, NotTextError) as error:
-            skipped.append(name)
-            reason = str(error)
-    if not records:
-        raise InputError(f"{source}: no acceleration records. {reason}")
-    if skipped:
-        warn(f"{source}: skipped what is not an acceleration record: {listing(skipped)}.")
-    return records
+        return read_many(partial(unpacked, ("", source, data)), source, dt, unit)
+    return read_one(data, path, dt, unit)
 
 
 def _pick(records: list[Record], wanted: str, path: Path) -> Record:

@@ -6,6 +6,7 @@ from sidesway.tasks.inputs.rows import split_numbers
 from sidesway.tasks.motions.channel import Channel, NotRecordError, check_length
 from sidesway.tasks.motions.direction import is_vertical
 from sidesway.tasks.motions.document import Document
+from sidesway.tasks.motions.formats.plain_header import warn_of_scale
 from sidesway.tasks.motions.units import find_units
 
 _SIZE = r"\bnpts [=:]? [0-9]+[\s,;]*dt\b|[0-9][\s,;]*npts[\s,;]*dt\b"
@@ -40,6 +41,7 @@ def read(document: Document) -> list[Channel]:
     unit = _unit(header)
     count = size.number(_COUNT, "NPTS")
     check_length(round(count), document.source)  # Before the time that reading them would take.
+    warn_of_scale(header)
     values = document.counted(document[start:].values(), count)
     peak = number(header.text(r"\bunits of g\b.*\bpga = {number}"))
     return [Channel(values, size.number(_STEP, "DT"), unit, vertical=_vertical(header), peak=peak)]

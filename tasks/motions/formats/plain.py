@@ -17,6 +17,7 @@ from sidesway.tasks.motions.document import CUT_SHORT, Document, lost_its_expone
 from sidesway.tasks.motions.formats import plain_header
 from sidesway.tasks.motions.formats.plain_columns import (
     NAME_THEM,
+    check_other_columns,
     is_time,
     read_columns,
     refuse_other_quantity,
@@ -24,19 +25,23 @@ from sidesway.tasks.motions.formats.plain_columns import (
 from sidesway.tasks.motions.steps import looks_like_time
 from sidesway.tasks.motions.units import find_units
 
+_WIDEST_WRAP = 100
 
-def read(rows: list[Row], source: str) -> list[Channel]:
+
+def read(rows: list[Row], source: str, is_start: bool = False) -> list[Channel]:
     rows = _with_size_in_words(rows)
     table = make_table(rows, source)
     if lost_its_exponent([row.cells[filled_width(row) - 1] for row in table.rows[-40:]]):
         raise InputError(f"{source}, line {table.rows[-1].line}: {CUT_SHORT}")
     header = Document.from_lines(table.preamble.split("\n"), source)
+    check_other_columns(table)
+    plain_header.warn_of_scale(header)
     channels = _wrapped_pairs_or_columns(table)
     count, step = plain_header.stated_count(header), plain_header.stated_step(header)
     units = find_units(header.prose)
     if not any(channel.unit for channel in channels) and not units:
         refuse_other_quantity(plain_header.description(header), source)
-    if count:
+    if count and not is_start:
         header.counted(channels[0].values, count)
     unit = units.pop() if len(units) == 1 else None
     vertical = plain_header.stated_vertical(header)
@@ -54,7 +59,7 @@ def read(rows: list[Row], source: str) -> list[Channel]:
 def is_mostly_numbers(rows: list[Row]) -> bool:
     """Whether the file could be a record at all, as notes and lists of records could not."""
     last = rows[max(len(rows) // 2, len(rows) - 30) :]
-    cells = [cell for row in last for cell in row.cells[:100] if cell]
+    cells = [cell.strip("()") for row in last for cell in row.cells[:100] if cell]
     return sum(map(is_numeric, cells)) > 0.6 * len(cells)
 
 
@@ -95,21 +100,45 @@ def _wrapped_pairs_or_columns(table: Table) -> list[Channel]:
         values = np.append(values, tail.block(range(first, filled_width(last))))
     if len(values) % 2 == 0 and len(values) > 40 and looks_like_time(values[::2]):
         return [Channel(values[1::2], None, None, times=values[::2])]
-    if not is_ragged and _runs_down(grid):
-        raise InputError(
-            f"{table.source}: the {width} columns look like separate series, not one record "
-            f"that runs along the rows. {NAME_THEM}"
-        )
+    if not is_ragged:
+        _check_one_series(grid, table.source)
     return [Channel(values, None, None)]
 
 
+def _check_one_series(grid: Floats, source: str) -> None:
+    """Full rows under no header may as well be a series a column, or a series a row."""
+    count, width = grid.shape
+    if _runs_down(grid):
+        raise InputError(
+            f"{source}: the {width} columns look like separate series, not one record that runs "
+            f"along the rows. {NAME_THEM}"
+        )
+    if count > 1 and width > max(count, _WIDEST_WRAP):
+        raise InputError(
+            f"{source}: the {count} rows of {width} values look like separate series. Save each "
+            f"as a column. {NAME_THEM}"
+        )
+    if count > 20 and not _runs_along(grid):
+        warn(
+            f"{source}: the {width} columns are read as one record that runs along the rows. If "
+            f"they are separate series: {NAME_THEM}"
+        )
+
+
+def _runs_along(grid: Floats) -> bool:
+    """Whether each value follows on from the last, as well at a row's end as within it."""
+    steps = np.abs(np.diff(grid.ravel(), append=grid[-1, -1])).reshape(grid.shape).mean(axis=0)
+    down = np.abs(np.diff(grid, axis=0)).mean()
+    return bool(steps.mean() < 0.9 * down and steps.max() < 1.5 * steps.min())
+
+
 def _runs_down(grid: Floats) -> bool:
-    """Whether values follow on from those above them far better than from those to their left."""
+    """Whether values follow on from those above them better than from those to their left."""
     if len(grid) <= 20:
         return False
     down, along = np.abs(np.diff(grid, axis=0)).mean(), np.abs(np.diff(grid.ravel())).mean()
     # Rows that are all alike are a harmonic motion whose period fills a row.
-    return bool(1e-9 * along < down < 0.5 * along)
+    return bool(1e-9 * along < down < 0.8 * along)
 
 
 def _warn_of_gaps(table: Table) -> None:

@@ -5,13 +5,14 @@ import re
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.errors import InputError
-from sidesway.tasks.inputs.names import fold
+from sidesway.tasks.errors import InputError, warn
+from sidesway.tasks.inputs.names import fold, listing, quote
+from sidesway.tasks.inputs.numbers import is_numeric
 from sidesway.tasks.inputs.table import Table, without_unit
 from sidesway.tasks.motions.channel import Channel, NotRecordError
 from sidesway.tasks.motions.direction import is_vertical
 from sidesway.tasks.motions.formats import plain_header
-from sidesway.tasks.motions.steps import looks_like_time
+from sidesway.tasks.motions.steps import even_step, looks_like_time
 from sidesway.tasks.motions.units import find_units
 
 _TIME = re.compile(
@@ -37,6 +38,10 @@ def read_columns(table: Table) -> list[Channel]:
             f"{table.source}: {len(kept)} columns stand beside the time, and nothing says what "
             f"they hold. {NAME_THEM}"
         )
+    if dropped := [quote(labels[index]) for index in columns if others[index]]:
+        warn(f"{table.source}: passed over what is not acceleration: {listing(dropped)}.")
+    if times is None and any(_only_counts(columns[index]) for index in kept):
+        raise NotRecordError(f"{table.source}: its numbers rise evenly, as times do. {NAME_THEM}")
     channels = []
     for index in kept:
         units, name = find_units(labels[index]), without_unit(table.names[index])
@@ -44,6 +49,23 @@ def read_columns(table: Table) -> list[Channel]:
         unit = units.pop() if len(units) == 1 else None
         channels.append(Channel(columns[index], None, unit, name, vertical, times))
     return channels
+
+
+def check_other_columns(table: Table) -> None:
+    """A column that is not mostly numbers is a damaged channel, or else is passed over aloud."""
+    for index in sorted(set(range(len(table.names))) - set(table.numeric)):
+        name = table.names[index]
+        cells = [row.cells[index] for row in table.rows if index < len(row.cells)]
+        is_channel = find_units(f"{name} ({table.units[index]})") or "acc" in name.lower()
+        if is_channel or is_vertical(name) is not None or sum(map(is_numeric, cells)) > 20:
+            table.column(index)
+        if any(cells):
+            label = quote(name) if name else index + 1
+            warn(f"{table.source}: column {label} is not a series of numbers, and is passed over.")
+
+
+def _only_counts(values: Floats) -> bool:
+    return len(values) > 20 and looks_like_time(values) and even_step(values) is not None
 
 
 def is_time(name: str) -> bool:

@@ -2,6 +2,8 @@
 
 import re
 
+from sidesway.tasks.errors import warn
+from sidesway.tasks.inputs.names import quote
 from sidesway.tasks.inputs.numbers import number
 from sidesway.tasks.motions.direction import is_vertical
 from sidesway.tasks.motions.document import Document
@@ -15,6 +17,25 @@ _RATE = rf"(?:sampl(?:e|ing)[_\s]?(?:rate|freq[a-z]*)(?:_hz)?|\bfs){_IS}(?: (khz
 _COUNT = (
     r"(?:\bnpts|(?:number|no\.) of (?:data )?(?:points|samples)) [=:,;]? ([0-9]+)(?![.,]?[0-9])"
 )
+_SCALE = (
+    r"(?:\b(?:scal(?:e|ing)|conversion)[_\s-]?factor|^\W*(?:factor|scale)|\bsf|\bmultiplier"
+    r"|\bmultiply[a-z\s]* by) [=:,;]? {number}"
+)
+_SCALED_UNIT = (
+    r"\b(?:g|gal|s2|s\^2) [x×*] {number}"
+    r"|(?:units? (?:of|[=:])|[(\[]) [x×*]? {number} (?:g|gal|[cm]?m/)"
+)
+
+
+def warn_of_scale(header: Document) -> None:
+    """There is no telling whether a factor in a header has been applied already."""
+    for found in filter(None, map(header.find, (_SCALE, _SCALED_UNIT))):
+        is_peak = re.search(r"pga|peak|max", header.words[found[0]], re.IGNORECASE)
+        if not is_peak and number(found[1][1] or found[1][2]) != 1:
+            warn(
+                f"{header.source}: the header says {quote(found[1][0])}, but the values are read "
+                "as they stand. If that factor has yet to be applied, multiply them by it."
+            )
 
 
 def stated_step(header: Document) -> float | None:

@@ -107,6 +107,66 @@ def geonet():
     )
 
 
+def cosmos():
+    text = ""
+    for label, azimuth, values in ("90 Deg", 90, EAST), ("Other", 400, UP):
+        integers, reals = np.full(100, -999), np.full(100, -999.0)
+        # The 34th real is the recorder's step, and the 62nd this series' own, in milliseconds.
+        integers[53], reals[[33, 61, 63]] = azimuth, (0.005, 20, np.abs(values).max() * GAL)
+        text += (
+            "Corrected acceleration    (Format v01.20 with 13 text lines)\n"
+            f"Sta Chan   1: {label} (Rcrdr Chan  1) Location: Ground\n"
+            " 100 Integer-header values follow on  10 lines, Format= (10I8)\n"
+            f"{block(integers, '8d', 10)}"
+            " 100 Real-header values follow on  17 lines, Format= (6F13.6)\n"
+            f"{block(reals, '13.6f', 6)}"
+            '   1 Comment line(s) follow, each starting with a "|":\n| made up\n'
+            "     150 acceleration pts, approx    3 secs, units=cm/sec2(04),Format=(8F10.5)\n"
+            f"{block(values * GAL, '10.5f', 8)}End-of-data for Chan  1 acceleration\n"
+        )
+    return text
+
+
+def cwb():
+    return (
+        "#StationCode: TST\n#RecordLength(sec): 3\n#SampleRate(Hz): 50\n"
+        f"#AmplitudeUnit:  gal. DCoffset(corr)\n#AmplitudeMAX. U: 0.100~ {-0.2 * GAL:.3f}\n"
+        "#DataSequence: Time U(+); N(+); E(+)\n#Data: 4F10.3\n"
+    ) + block(np.column_stack([TIME, GAL * UP, GAL * NORTH, GAL * EAST]).ravel(), "10.3f", 4)
+
+
+NUMERIC_HEADER = block([0] * 100, "5d", 16) + block([0.5] * 50, "10.3f", 8)
+
+
+def csmip_v1():
+    return "".join(
+        f"Uncorrected Accelerogram Data   Processed: 01/02/03\nChan  {number}: {label}\n"
+        "No. of Points =    150  Record Length =  3.000 sec\n"
+        f"Units of uncor data are sec and g .   Max  =   {np.abs(values).max():.3f} g , at 1 sec.\n"
+        f"{NUMERIC_HEADER}   150 Accelerogram points at 50 pts/sec in units of g. (8f9.6)\n"
+        f"{block(values, '9.6f', 8)}/&  ----------  End of Data for Channel  {number}  ----------\n"
+        for number, label, values in [(1, "360 Deg", NORTH), (2, " Up", UP)]
+    )
+
+
+USC = (
+    "FILE     0 OF UNCORRECTED ACCELEROGRAM DATA OF VOLUME I:\nSTATION USC# 0001\nCOMP  UP     9\n"
+    "NO. OF POINTS =    150      DURATION =   2.980 SEC\nUNITS ARE SEC AND G/10    22\n"
+)
+
+
+def usc_v1():
+    return USC + NUMERIC_HEADER + block(np.column_stack([TIME, 10 * UP]).ravel(), "8.4f", 10)
+
+
+def usc_v2():
+    return f"CORRECTED ACCELEROGRAM  IIAA001  COMP  UP\n{USC}{NUMERIC_HEADER}" + "".join(
+        f"   150 POINTS OF {kind} DATA EQUALLY SPACED AT   .020 SEC.  IN UNITS {unit}\n"
+        + block(UP * factor, "10.3f", 8)
+        for kind, unit, factor in [("ACC", "CM/SEC/SEC", GAL), ("VEL", "CM/SEC", 50)]
+    )
+
+
 def columns():
     rows = "".join(f"{time:.2f}  {value:.6E}\n" for time, value in zip(TIME, NORTH, strict=True))
     return f"Time (s)  Acceleration (g)\n{rows}"
@@ -122,6 +182,11 @@ FILES = {
     "bhrc": (bhrc(), [NORTH, UP, EAST]),
     "afad": (afad(), [NORTH, EAST, UP]),
     "geonet": (geonet(), [NORTH, UP]),
+    "cosmos": (cosmos(), [EAST, UP]),
+    "cwb": (cwb(), [UP, NORTH, EAST]),
+    "csmip-v1": (csmip_v1(), [NORTH, UP]),
+    "usc-v1": (usc_v1(), [UP]),
+    "usc-v2": (usc_v2(), [UP]),
     "columns": (columns(), [NORTH]),
 }
 

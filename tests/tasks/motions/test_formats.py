@@ -64,7 +64,10 @@ def test_real_files_give_their_published_values(shared):
             assert record.vertical == (row["vertical"] == "true")
 
 
-@pytest.mark.parametrize("name", ["peer", "esm", "knet", "csmip", "smc", "bhrc", "afad", "geonet"])
+@pytest.mark.parametrize(
+    "name",
+    "peer esm knet csmip smc bhrc afad geonet cosmos csmip-v1 usc-v1 usc-v2".split(),  # noqa: SIM905
+)
 def test_a_truncated_file_is_refused(texts, save, name):
     with pytest.raises(InputError, match="truncated"):
         read(save("".join(texts[name].splitlines(keepends=True)[:-4])))
@@ -107,6 +110,7 @@ def test_uncorrected_data_is_warned_of(texts, save):
         ("peer", "ACCELERATION TIME SERIES IN UNITS OF G", "VELOCITY TIME SERIES IN UNITS OF CM/S"),
         ("peer", "ACCELERATION TIME SERIES IN UNITS OF G", "Displacement in units of cm"),
         ("esm", "ACCELERATION", "VELOCITY"),
+        ("cosmos", "acceleration pts", "velocity pts"),
         ("smc", "2 CORRECTED ACCELEROGRAM", "3 VELOCITY"),
         ("columns", "Acceleration (g)", "Velocity (cm/s)"),
         ("columns", "Acceleration (g)", "x (cm/s)"),
@@ -161,6 +165,9 @@ def test_a_peer_header_with_no_unit_needs_one(at2, save):
         *[(c, "a-UP.AT2", False) for c in ("090", "N76W", "EW (JMA)", "L1", "FN")],
         ("", "RSN1_GIL-UP.AT2", True),
         ("", "H-E01DWN.AT2", True),
+        ("", "RSN9_MADEUP_ABCDUP.txt", True),
+        ("", "RSN9_MADEUP.B_B-ABCDUP_SF_1.705.txt", True),
+        ("", "RSN9_MADEUP_ABC090.txt", False),
         ("", "backup.AT2", False),
         ("", "motion_v2.AT2", False),
     ],

@@ -63,10 +63,6 @@ LAYOUTS = {
     "unit under the peak": (lambda a: "PGA: 392 gal\nUnits: g\n" + rows(TIME, a), {}),
     "units row": (lambda a: "time\tacc\ns\tin/s2\n" + rows(TIME, 386.0886 * a, between="\t"), {}),
     "commented header": (lambda a: "# time[s] acc[m/s2]\n" + rows(TIME, 9.80665 * a), {}),
-    "with velocity": (
-        lambda a: "t,acc (g),vel (cm/s),disp\n" + rows(TIME, a, -a, a, between=","),
-        {},
-    ),
     "peer header over times": (lambda a: "units of g\nNPTS= 150, DT= .02\n" + rows(TIME, a), {}),
     "persian header": (lambda a: "زمان,شتاب (g)\n" + rows(TIME, a, between=","), {}),
     "quoted decimal commas": (
@@ -155,8 +151,8 @@ def test_doubtful_files_are_refused(motions, save, message):
 def test_a_given_step_resamples_an_uneven_record(save):
     time = np.delete(TIME, [70, 71])
     with pytest.warns(InputWarning, match="interpolated"):
-        (record,) = read(save(rows(time, 0.1 * np.abs(time - 1))), **STEP)
-    np.testing.assert_allclose(record.acceleration, 0.1 * np.abs(TIME - 1), atol=1e-9)
+        (record,) = read(save(rows(time, 0.1 * np.abs(time - 1) - 0.05)), **STEP)
+    np.testing.assert_allclose(record.acceleration, 0.1 * np.abs(TIME - 1) - 0.05, atol=1e-9)
 
 
 def test_rounded_times_are_still_even(motions, save):
@@ -206,3 +202,48 @@ def test_what_is_not_the_datas_unit(text):
 def test_an_empty_row_in_a_single_column_is_warned_of(motions, save):
     with pytest.warns(InputWarning, match="line 9: an empty row"):
         read(save(spoiled(rows(motions[0]), 9, "")), **STEP)
+
+
+def cut_short(a):
+    lines = rows(TIME, a, -a, between=",").splitlines()
+    return "\n".join(
+        ["t,NS (g),EW (g)", *lines[:40], *(x[: x.rindex(",") + 1] for x in lines[40:])]
+    )
+
+
+NOISE = np.random.default_rng(0).standard_normal((3, 152)) / 10
+ROUGH = (NOISE[:, 2:] + NOISE[:, 1:-1] + NOISE[:, :-2]) / 2
+
+
+@pytest.mark.parametrize(
+    ("write", "message"),
+    [
+        (cut_short, "line 42, column 'EW"),
+        (lambda a: "t,acc\n" + rows(TIME, a, between=",(").replace("\n", ")\n"), "line 2, column"),
+        (lambda a: rows(TIME), "rise evenly"),
+        (lambda a: rows(*ROUGH, between="\t"), "3 columns look like separate series"),
+        (lambda a: wrapped(np.append(TIME, a), 150), "2 rows of 150 values"),
+    ],
+)
+def test_no_series_is_lost_or_joined_to_another(motions, save, write, message):
+    with pytest.raises(InputError, match=message):
+        read(save(write(motions[0])), **STEP)
+
+
+@pytest.mark.parametrize(
+    ("write", "message"),
+    [
+        (lambda a: "t,acc,vel (cm/s),disp\n" + rows(TIME, a, -a, a, between=","), "'vel .*'disp'"),
+        (
+            lambda a: "t,acc,remark\n" + rows(TIME, a, between=",").replace("\n", ",ok\n"),
+            "'remark'",
+        ),
+        (lambda a: "Scale factor: 2.5\n" + rows(a), "Scale factor: 2.5"),
+        (lambda a: "Acceleration in units of 0.001 g\n" + rows(a), "0.001 g"),
+        (lambda a: rows(*NOISE), "3 columns are read as one record"),
+        (lambda a: rows(np.abs(a)), "no value is negative"),
+    ],
+)
+def test_what_is_left_out_or_in_doubt_is_said(motions, save, write, message):
+    with pytest.warns(InputWarning, match=message):
+        assert len(read(save(write(motions[0])), **STEP)) == 1
