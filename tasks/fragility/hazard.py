@@ -21,11 +21,16 @@ class Hazard:
 
     Between the points the curve is straight on logarithmic axes, and its end segments carry on
     outside them. It is zero from the first rate of zero on.
+
+    `measure` is what `sa` holds: "Sa", "SaAvg" (averaged over periods) or "PGA". If the rates came
+    from probabilities, `investigation_time` is the years that those were in.
     """
 
     sa: Floats
     rate: Floats
     period: float | None = None
+    measure: str = "Sa"
+    investigation_time: float | None = None
 
     def __post_init__(self) -> None:
         sa, rate = np.asarray(self.sa, dtype=float), np.asarray(self.rate, dtype=float)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from sidesway.tasks.errors import InputError
 from sidesway.tasks.fragility.hazard import Hazard
 from sidesway.tasks.fragility.hazard_file import read_hazard
 from sidesway.tasks.inputs.limits import MAX_SAMPLES
@@ -52,7 +53,13 @@ class HazardSettings(Settings):
 
     def read(self, base: str | PathLike[str] | None) -> Hazard:
         options = self.model_dump(include={"period", "investigation_time", "site"})
-        return read_hazard(locate(self.curve, base), **options)
+        hazard = read_hazard(path := locate(self.curve, base), **options)
+        if hazard.measure != "Sa":
+            raise InputError(
+                f"{path}: this is a curve of {hazard.measure}, but the fragility is on Sa at the "
+                'first period. Give a curve of that or, if this is one, head its column "Sa".'
+            )
+        return hazard
 
 
 class MarginSettings(Settings):

@@ -1,4 +1,5 @@
 import contextlib
+import json
 
 import numpy as np
 import pytest
@@ -6,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from sidesway import Fragility, Hazard, InputError, collapse_rate, read_hazard
+from sidesway import Fragility, Hazard, InputError, InputWarning, collapse_rate, read_hazard
 from sidesway.tasks.fragility.hazard import extrapolated_share, period_notice, probability_in
 from sidesway.tasks.fragility.margins import margins, median_scale
+from sidesway.workflows.decision.settings import HazardSettings
 
 SA, RATES = [0.1, 0.5, 2.0], [0.02, 0.001, 0.00001]
 POE = ",".join(f"{p:.9E}" for p in -np.expm1(-50 * np.array(RATES)))
@@ -17,6 +19,36 @@ OPENQUAKE = (
     f"lon,lat,depth,poe-0.0100000,poe-0.1000000,poe-0.5000000,poe-2.0000000,poe-9.0000000\n"
     f"14.1,41.9,0.0,1.000000E+00,{POE},0.000000E+00\n"
 )
+NRML = (
+    '<?xml version="1.0" encoding="utf-8"?>\n<nrml xmlns="http://openquake.org/xmlns/nrml/0.5">\n'
+    '<hazardCurves IMT="SA" saPeriod="0.9" saDamping="5.0" investigationTime="50.0">\n'
+    "<IMLs>0.1 0.5 2</IMLs><hazardCurve><poEs>0.9 0.5 0.1</poEs></hazardCurve>\n"
+    f"<hazardCurve><poEs>{POE.replace(',', ' ')}</poEs></hazardCurve></hazardCurves></nrml>"
+)
+EFEHR = (
+    '<n:nrml xmlns:n="http://openquake.org/xmlns/nrml/0.3"><n:hazardResult>'
+    '<n:hazardProcessing saPeriod="0.9" saDamping="0.05" investigationTimeSpan="50.0"/>'
+    '<n:hazardCurveField><n:IML IMT="SA">0.1 0.5 2</n:IML>'
+    f"<n:poE>{POE.replace(',', ' ')}</n:poE></n:hazardCurveField></n:hazardResult></n:nrml>"
+)
+NSHMP = "name,lon,lat,0.1,0.5,2\nA,-120,36,0.1,0.01,0.001\nSite B,-121,36,2e-2,1e-3,1e-5\n"
+FAULTS = {"component": "Fault", "yvalues": [1e-2, 1e-4, 1e-6]}
+USGS = json.dumps(
+    {
+        "response": [
+            {
+                "metadata": {"imt": {"value": code}, "xvalues": SA},
+                "data": [FAULTS, {"component": "Total", "yvalues": rates}],
+            }
+            for code, rates in [("PGA", [3, 2, 1]), ("SA0P2", [3, 2, 1]), ("SA0P9", RATES)]
+        ]
+    }
+)
+TOTAL = {"component": "Total", "values": {"xs": SA, "ys": RATES}}
+NEWER_USGS = json.dumps(
+    {"response": {"hazardCurves": [{"imt": {"value": "SA0P9"}, "data": [TOTAL]}]}}
+)
+IN_50 = "0.1,0.632120559\n0.5,0.0487705755\n2,0.000499875\n"
 
 
 def read(tmp_path, text, encoding="utf-8", **options):
@@ -62,6 +94,14 @@ def test_another_period_is_noticed():
         ("0.1,0.632120559\n0.5,0.0487705755\n2,0.000499875\n", {"investigation_time": 50}),
         ("Sa,Annual probability (%)\n0.1,1.98013267\n0.5,0.09995\n2,0.000999995\n", {}),
         ("Sa,Rate in 50 years\n0.1,1\n0.5,0.05\n2,0.0005\n", {}),
+        (f"# investigation time: 50 years\n{IN_50}", {}),
+        (f"Probability of exceedance in 50 years\n\n{IN_50}", {}),
+        ("Investigation time = 50\nSa,annual rate\n0.1,2e-2\n0.5,1e-3\n2,1e-5\n", {}),
+        (NRML, {"site": 2}),
+        (EFEHR, {}),
+        (USGS, {"period": 0.9}),
+        (NEWER_USGS, {}),
+        (NSHMP, {"site": 2}),
         (OPENQUAKE, {}),
         (OPENQUAKE.replace("(0.9)", "（0.9）"), {}),
         (OPENQUAKE.upper().replace(",", ";").replace(".", ","), {"encoding": "utf-8-sig"}),
@@ -71,7 +111,7 @@ def test_another_period_is_noticed():
 def test_every_spelling_gives_the_same_curve(tmp_path, text, options):
     hazard = read(tmp_path, text, **options)
     np.testing.assert_allclose([hazard.sa[:3], hazard.rate[:3]], [SA, RATES], rtol=1e-5)
-    if "lon" in text.lower():
+    if "poe-" in text.lower():
         assert hazard.period == 0.9 and hazard.exceedance(9.5) == 0
 
 
@@ -97,6 +137,14 @@ def test_every_spelling_gives_the_same_curve(tmp_path, text, options):
         (OPENQUAKE.replace("SA(0.9)", "PGV"), {}, "PGV"),
         (OPENQUAKE + OPENQUAKE.splitlines()[-1], {}, "2 sites"),
         (OPENQUAKE[:-20], {}, "line 3"),
+        ("Sd (m),rate\n0.1,0.02\n0.5,0.001\n", {}, "not in g"),
+        ("PGV,rate\n0.1,0.02\n0.5,0.001\n", {}, "PGV"),
+        (NRML, {}, "2 sites"),
+        (NRML[:-20], {"site": 1}, "line 5"),
+        (NSHMP[:-6], {"site": 2}, "line 3"),
+        (USGS, {}, r"PGA, Sa\(0.2 s\), Sa\(0.9 s\). Choose"),
+        (USGS, {"period": 1}, "Choose one of these"),
+        ('{"status": "error"}', {}, "no hazard curves"),
     ],
 )
 def test_doubtful_files_are_refused(tmp_path, text, options, cause):
@@ -104,11 +152,52 @@ def test_doubtful_files_are_refused(tmp_path, text, options, cause):
         read(tmp_path, text, **options)
 
 
+TWO_ROWS = "0.1,0.02\n0.5,0.001\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "facts"),
+    [
+        ("a.csv", OPENQUAKE, ("Sa", 0.9, 50)),
+        ("a.xml", EFEHR, ("Sa", 0.9, 50)),
+        ("a.json", NEWER_USGS, ("Sa", 0.9, None)),
+        ("a.csv", f"Spectral acceleration at T = 1.2 s\n{TWO_ROWS}", ("Sa", 1.2, None)),
+        ("SA1P5/curves.csv", "name,lon,lat,0.1,0.5\nA,0,0,0.02,0.001", ("Sa", 1.5, None)),
+        ("PGA/curves.csv", "name,lon,lat,0.1,0.5\nA,0,0,0.02,0.001", ("PGA", 0, None)),
+        ("a.xml", EFEHR.replace('"SA"', '"PGA"'), ("PGA", 0, 50)),
+        ("a.csv", f"Peak ground acceleration\n{TWO_ROWS}", ("PGA", 0, None)),
+        ("a.csv", f"SaAvg (g),annual rate\n{TWO_ROWS}", ("SaAvg", None, None)),
+        ("a.csv", f"Average spectral acceleration\nSa,rate\n{TWO_ROWS}", ("SaAvg", None, None)),
+        ("a.csv", OPENQUAKE.replace("SA(0.9)", "AvgSA"), ("SaAvg", None, 50)),
+        ("site_AvgSa.txt", TWO_ROWS, ("SaAvg", None, None)),
+    ],
+)
+def test_a_curve_says_what_it_is_of_and_a_study_takes_only_sa(tmp_path, name, text, facts):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text(text)
+    hazard = read_hazard(tmp_path / name)
+    assert (hazard.measure, hazard.period, hazard.investigation_time) == facts
+    refusal = pytest.raises(InputError, match=f"a curve of {facts[0]}")
+    with contextlib.nullcontext() if facts[0] == "Sa" else refusal:
+        HazardSettings(curve=name).read(tmp_path)
+
+
+def test_a_small_rise_is_leveled_with_a_warning(tmp_path):
+    with pytest.warns(InputWarning, match="rises at 0.002 g"):
+        hazard = read(tmp_path, "0.001 0.42\n0.002 0.45\n0.003 0.41\n1 4e-4\n")
+    assert hazard.rate.tolist() == [0.45, 0.45, 0.41, 4e-4]
+
+
 @pytest.mark.filterwarnings("ignore::sidesway.tasks.errors.InputWarning")
-@given(st.integers(0, len(OPENQUAKE)), st.integers(0, 30), st.text('0189.,;-E" \npoe', max_size=8))
-def test_a_damaged_file_gives_a_curve_or_our_error(tmp_path_factory, start, cut, insert):
+@pytest.mark.parametrize("whole", [OPENQUAKE, EFEHR, NEWER_USGS, NSHMP], ids=range(4))
+@given(
+    start=st.integers(0, len(OPENQUAKE)),
+    cut=st.integers(0, 30),
+    insert=st.text('0189.,;-E" \npoe', max_size=8),
+)
+def test_a_damaged_file_gives_a_curve_or_our_error(tmp_path_factory, whole, start, cut, insert):
     with contextlib.suppress(InputError):
-        text = OPENQUAKE[:start] + insert + OPENQUAKE[start + cut :]
+        text = whole[:start] + insert + whole[start + cut :]
         assert collapse_rate(Fragility(1, 0.5), read(tmp_path_factory.mktemp("h"), text)) >= 0
 
 
