@@ -21,7 +21,7 @@ from sidesway.tasks.engines.materials.ibarra import Line, until
 from sidesway.tasks.engines.materials.material import Arguments, layout
 from sidesway.tasks.engines.materials.modified_imk import FLOOR, in_member, in_spring
 
-_SIDE = ibarra.side_layout(*bilinear_path.SIDE_FIELDS, *modified_imk.SIDE_FIELDS)
+_SIDE = ibarra.side_layout(*bilinear_path.SIDE_FIELDS)
 LAYOUT = layout(
     *ibarra.ROW_FIELDS,
     *modified_imk.ROW_FIELDS,

@@ -28,12 +28,11 @@ from sidesway.tasks.engines.materials.material import (
     numbers,
 )
 
-_SIDE = ibarra.side_layout(*peak_oriented.SIDE_FIELDS)
 _LAYOUT = layout(
     *ibarra.ROW_FIELDS,
     *((mode, ibarra.MODE) for mode in ("basic", "accelerated", "capping")),
-    ("positive", _SIDE),
-    ("negative", _SIDE),
+    ("positive", peak_oriented.SIDE),
+    ("negative", peak_oriented.SIDE),
 )
 
 

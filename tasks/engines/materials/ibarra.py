@@ -35,8 +35,11 @@ class Line(NamedTuple):
 
 
 def side_layout(*own: str) -> np.dtype:
-    """`residual` is a ratio to the first `yield_stress`, and `peak` the farthest strain so far."""
-    fixed = ("yield_stress", "residual", "ultimate")
+    """`residual` is a ratio to the first `yield_stress`, and `peak` the farthest strain so far.
+
+    `rate` is D, in the hinges that have it.
+    """
+    fixed = ("yield_stress", "residual", "ultimate", "rate")
     changing = ("strength", "hardening", "softening", "intercept", "cap", "peak")
     return np.dtype([(name, "f8") for name in (*fixed, *changing, *own)])
 

@@ -18,13 +18,12 @@ from sidesway.tasks.engines.materials import ibarra, modified_imk, peak_oriented
 from sidesway.tasks.engines.materials.material import Arguments, Material, layout
 from sidesway.tasks.engines.materials.modified_imk import in_member, in_spring
 
-_SIDE = ibarra.side_layout(*peak_oriented.SIDE_FIELDS, *modified_imk.SIDE_FIELDS)
 _LAYOUT = layout(
     *ibarra.ROW_FIELDS,
     *modified_imk.ROW_FIELDS,
     *((mode, ibarra.MODE) for mode in ("basic", "capping", "accelerated", "softer")),
-    ("positive", _SIDE),
-    ("negative", _SIDE),
+    ("positive", peak_oriented.SIDE),
+    ("negative", peak_oriented.SIDE),
 )
 
 

@@ -22,7 +22,6 @@ from sidesway.tasks.engines.materials.material import Arguments, Factors, Scaled
 # The tangent that OpenSees reports where the stress is level.
 FLOOR = 1e-7
 ROW_FIELDS = ("series", "stiffness_left", "broken")
-SIDE_FIELDS = ("rate",)
 
 _SIDES = ("positive", "negative")
 # Places among the arguments. For a pair, that of the positive side, which the negative follows.

@@ -13,10 +13,11 @@ from sidesway.tasks.engines.materials.ibarra import (
     lower,
     on_backbone,
     on_either_backbone,
+    side_layout,
     until,
 )
 
-SIDE_FIELDS = ("origin", "turn_strain", "turn_stress")
+SIDE = side_layout("origin", "turn_strain", "turn_stress")
 
 
 @called
