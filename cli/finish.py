@@ -2,6 +2,7 @@
 
 from sidesway.cli.output import fall_short, notice, print_json, print_table
 from sidesway.cli.progress import require_complete
+from sidesway.storage.errata import errata
 from sidesway.storage.progress import read_progress
 from sidesway.storage.store import Store
 
@@ -12,8 +13,9 @@ def finish(store: Store, *, as_json: bool) -> None:
 
     progress, page = read_progress(store), full_page(store)
     report = write_report(store, page=page)
+    shown = [*store.attributes["warnings"], *errata(store.attributes)]  # When it was read.
     for warning in page.warnings:
-        if warning not in store.attributes["warnings"]:  # Those were shown when it was read.
+        if warning not in shown:
             notice(f"Warning: {warning}")
     summary = reporter(store).summary(store)
     places = {"store": store.location, "report": report}

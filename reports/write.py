@@ -14,6 +14,7 @@ import tomli_w
 from sidesway.reports.audit import audit_section, stored_audit
 from sidesway.reports.page import Block, Code, Page, Section, Table, write_page
 from sidesway.reports.structure import clipped_draws, script_section
+from sidesway.storage.errata import errata
 from sidesway.storage.errors import StoreError
 from sidesway.storage.location import is_remote
 from sidesway.storage.progress import Progress, read_progress
@@ -46,6 +47,7 @@ def full_page(store: Store) -> Page:
     audit, doubts = audit_section(store)
     agreement = stored_audit(store)
     warnings = [
+        *errata(store.attributes),
         *_failures(store, progress),
         *page.warnings,
         *doubts,

@@ -23,6 +23,9 @@ LEASE_SECONDS = 20.0
 # Of two runs that claim at once, the one whose note is there after this long goes on.
 _SETTLE_SECONDS = 0.15
 
+# Notes that were watched for a whole lease, so that a reader need wait for each only once.
+_lapsed: set[tuple[object, object]] = set()
+
 
 class Claim:
     """The right to write. The `progress` that the holder sets goes out with each beat."""
@@ -86,19 +89,24 @@ class Claim:
 
 
 def is_live(tree: Tree, note: Document, *, watch: bool) -> bool:
-    """Whether the run that wrote `note` is going. Without `watch`, the clock is trusted."""
-    if note.get("state") != "running":
+    """Whether the run that wrote `note` is going. It takes a beat to see, or a lease if it is not.
+
+    Without `watch`, a recent note from a live process of this machine is taken at its word.
+    """
+    mark = (note.get("token"), note.get("time"))
+    if note.get("state") != "running" or (not watch and mark in _lapsed):
         return False
-    is_local = (note.get("host"), note.get("namespace")) == (socket.gethostname(), _namespace())
-    if is_local and _is_gone(note):
-        return False
-    if not watch:
-        return time.time() - note.get("time", 0) < 3 * LEASE_SECONDS
+    if (note.get("host"), note.get("namespace")) == (socket.gethostname(), _namespace()):
+        if _is_gone(note):
+            return False
+        if not watch and 0 <= time.time() - note.get("time", 0) < LEASE_SECONDS:
+            return True
     deadline = time.monotonic() + LEASE_SECONDS
     while time.monotonic() < deadline:
         if (latest := tree.note("claim")) != note:
             return latest.get("state") == "running"
         time.sleep(BEAT_SECONDS / 5)
+    _lapsed.add(mark)
     return False
 
 

@@ -10,9 +10,10 @@ from typing import Any, TypeVar
 
 from zarr.abc.store import Store
 from zarr.core.buffer import Buffer
-from zarr.storage import LocalStore, WrapperStore
+from zarr.storage import WrapperStore
 
 from sidesway.storage.errors import StoreError, StoreUnavailableError
+from sidesway.storage.folder import Folder
 
 # How long an object store may be down before a run that is writing to it gives up.
 PATIENCE_SECONDS = 120
@@ -46,9 +47,7 @@ def is_remote(location: str) -> bool:
 def backend(location: str, *, patient: bool) -> Store:
     """The Zarr store at a normalized location. Opening it creates nothing."""
     if not is_remote(location):
-        folder = LocalStore(location)
-        folder._is_open = True  # Or the first read would make the folder.
-        return _Guarded(folder, location, 0)
+        return _Guarded(Folder(location), location, 0)
     try:
         from sidesway.storage.bucket import Bucket
     except ImportError:

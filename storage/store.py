@@ -1,6 +1,7 @@
 """One study's store. Reading it runs nothing that is in it."""
 
 import os
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from os import PathLike
@@ -12,6 +13,7 @@ import xarray as xr
 from sidesway.storage.claim import Claim
 from sidesway.storage.cube import Cube
 from sidesway.storage.datasets import read_dataset, write_dataset
+from sidesway.storage.errata import errata
 from sidesway.storage.errors import DamagedError, StoreError
 from sidesway.storage.layout import Layout
 from sidesway.storage.location import is_remote, normalize
@@ -78,8 +80,11 @@ class Store:
 
     def holds(self, group: str, settings: str | None = None) -> bool:
         """Whether a dataset is there, is whole, and was derived with these settings."""
-        if group not in self or self._about(group).get("derived_with") != settings:
-            return False
+        held = group in self and self._about(group).get("derived_with") == settings
+        return held and self.is_whole(group)
+
+    def is_whole(self, group: str) -> bool:
+        """Whether a dataset reads back as it was written."""
         try:
             self.read(group)
         except DamagedError:
@@ -144,6 +149,10 @@ def open_store(location: str | PathLike[str]) -> Store:
             f"{tree.location}: there is no Sidesway store here. Give the store that "
             "`sidesway run` wrote, such as rc4.zarr."
         )
+    if tree.from_backup:
+        _warn(tree, "its zarr.json is damaged, so its backup is read. Run the study to mend it.")
+    for erratum in errata(tree.attributes):
+        _warn(tree, erratum)
     return Store(tree)
 
 
@@ -163,10 +172,17 @@ def claim_store(location: str | PathLike[str]) -> Iterator[Store]:
     state = "stopped"
     try:
         _load(tree)  # The last holder may have written since.
+        if tree.from_backup:
+            tree.commit()
+            _warn(tree, "its zarr.json was damaged, and has been restored from its backup.")
         yield Store(tree, claim)
         state = "finished"
     finally:
         claim.release("canceled" if claim.canceled and state != "finished" else state)
+
+
+def _warn(tree: Tree, message: str) -> None:
+    warnings.warn(f"{tree.location}: {message}", stacklevel=1)
 
 
 def _load(tree: Tree) -> bool:

@@ -2,6 +2,7 @@
 
 The list is Zarr's consolidated metadata. A group exists, for Sidesway and for xarray, from the
 moment the root is replaced by one that lists it, so a group that is half written is never seen.
+The note `backup` holds a copy of the root, which is read when the root itself cannot be.
 """
 
 import json
@@ -32,30 +33,31 @@ class Tree:
         self.location = location
         self.attributes: Document = {}
         self.nodes: dict[str, Document] = {}
+        self.from_backup = False
         self._backend = backend(location, patient=patient)
 
     def load(self) -> bool:
         """Read the root, and say whether there is one."""
         root = self._get("zarr.json")
-        if root is None:
-            return False
-        try:
-            document = json.loads(root)
-            self.attributes = dict(document["attributes"])
-            listed = (document.get("consolidated_metadata") or {"metadata": {}})["metadata"]
-            self.nodes = {path: dict(node) for path, node in listed.items()}
-        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-            raise StoreError(
-                f"{self.location}: its zarr.json is damaged. Restore that file from a copy, or run "
-                "the study into a new store."
-            ) from None
+        self.from_backup = False
+        if root is None or not self._take(root):
+            self.from_backup = self._take(self.note("backup").get("root", ""))
+            if root is None and not self.from_backup:
+                return False
+            if not self.from_backup:
+                raise StoreError(
+                    f"{self.location}: its zarr.json is damaged, and it holds no backup. Restore "
+                    "that file from a copy, or run the study into a new store."
+                )
         if any(part in ("", ".", "..") for path in self.nodes for part in path.split("/")):
             raise StoreError(f"{self.location}: lists a group outside itself, so it is not read.")
         return True
 
     def commit(self) -> None:
         listed = {"kind": "inline", "must_understand": False, "metadata": self.nodes}
-        self._set("zarr.json", _group(self.attributes) | {"consolidated_metadata": listed})
+        root = _encode(_group(self.attributes) | {"consolidated_metadata": listed})
+        self._set("zarr.json", root)
+        self.set_note("backup", {"root": root})
 
     def names(self) -> list[str]:
         """What lies at the top of the location, whether or not it is a store."""
@@ -69,7 +71,7 @@ class Tree:
         return sync(collect())
 
     def add_group(self, path: str, attributes: Document) -> None:
-        self._set(f"{path}/zarr.json", _group(attributes))
+        self._set(f"{path}/zarr.json", _encode(_group(attributes)))
         empty = {"kind": "inline", "must_understand": False, "metadata": {}}
         self.nodes[path] = _group(attributes) | {"consolidated_metadata": empty}
 
@@ -129,22 +131,31 @@ class Tree:
             sync(self._backend.delete_dir(prefix.rstrip("/")))
 
     def note(self, name: str) -> Document:
-        """A small document that changes often, and so is not listed. Empty if unreadable."""
+        """A document that is no result, and so is not listed. Empty if unreadable."""
         try:
             return dict(json.loads(self._get(f"{name}/zarr.json") or b"")["attributes"])
-        except (json.JSONDecodeError, UnicodeError, KeyError, TypeError):
+        except (ValueError, KeyError, TypeError, RecursionError):
             return {}
 
     def set_note(self, name: str, content: Document) -> None:
         # In the form of a group, so that tools that walk the hierarchy find nothing foreign.
-        self._set(f"{name}/zarr.json", _group(content))
+        self._set(f"{name}/zarr.json", _encode(_group(content)))
+
+    def _take(self, root: bytes | str) -> bool:
+        try:
+            document = json.loads(root)
+            listed = (document.get("consolidated_metadata") or {"metadata": {}})["metadata"]
+            nodes = {path: dict(node) for path, node in listed.items()}
+            self.attributes, self.nodes = dict(document["attributes"]), nodes
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+            return False
+        return True
 
     def _get(self, key: str) -> bytes | None:
         buffer = sync(self._backend.get(key, cpu.buffer_prototype))
         return None if buffer is None else buffer.to_bytes()
 
-    def _set(self, key: str, document: Document) -> None:
-        text = json.dumps(document, default=lambda value: value.tolist())
+    def _set(self, key: str, text: str) -> None:
         sync(self._backend.set(key, cpu.Buffer.from_bytes(text.encode())))
 
 
@@ -161,3 +172,7 @@ def values(array: zarr.Array, selection: Any = ...) -> NDArray[Any]:
 
 def _group(attributes: Document) -> Document:
     return {"zarr_format": 3, "node_type": "group", "attributes": attributes}
+
+
+def _encode(document: Document) -> str:
+    return json.dumps(document, default=lambda value: value.tolist())

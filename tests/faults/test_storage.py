@@ -84,3 +84,12 @@ def test_a_damaged_chunk_is_made_again(trial, chunk, recomputed, damage):
     assert trial.computed().total() == recomputed
     group = chunk.partition("/")[0]
     xr.testing.assert_equal(xr.open_zarr(trial.store, group=group), trial.undisturbed.read(group))
+
+
+def test_an_emptied_root_costs_no_curve(trial):
+    shutil.copytree(trial.undisturbed.location, trial.store)
+    (trial.store / "zarr.json").write_bytes(b"")
+    with pytest.warns(UserWarning, match="restored"):
+        trial.run()
+    trial.check([])
+    assert not trial.computed()

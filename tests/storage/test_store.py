@@ -1,10 +1,13 @@
 import base64
 import json
+import os
 import pickle
 import shutil
 import threading
 import time
 import warnings
+from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -218,3 +221,94 @@ def test_a_writer_that_was_taken_for_dead_writes_no_more(path, monkeypatch):
             store.cube("cube").write({0: Result({"x": [9.0]})})
     assert open_store(path).read("cube")["x"][0, 0, 0] == 0
     assert Tree(str(path)).note("claim")["token"] == "theirs"
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_root_is_read_from_its_backup_and_mended_by_a_writer(whole, path, damage):
+    DAMAGE[damage](path / "zarr.json")
+    with pytest.warns(UserWarning, match="backup is read"):
+        assert open_store(path).groups == open_store(whole).groups
+    with pytest.warns(UserWarning, match="restored"), claim_store(path):
+        pass
+    assert (path / "zarr.json").read_bytes() == (whole / "zarr.json").read_bytes()
+
+
+def test_a_damaged_root_with_no_backup_is_refused(path):
+    for name in ("zarr.json", "backup/zarr.json"):
+        (path / name).write_bytes(b"")
+    with pytest.raises(StoreError, match="no backup"), claim_store(path):
+        pass
+
+
+def test_the_root_is_on_the_disk_before_it_replaces_the_last(path, monkeypatch):
+    names = []
+
+    def fsync(descriptor):
+        names.append(json.loads((path / "zarr.json").read_text())["attributes"].get("name"))
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    with claim_store(path) as store:
+        store.update(name="new")
+    assert names[0] is None and names[-1] == "new"
+
+
+def test_a_file_that_is_busy_as_on_windows_is_waited_for(whole, path, monkeypatch):
+    replace, refusals = Path.replace, Counter()
+
+    def busy(source, target):
+        refusals[target] += 1
+        if refusals[target] % 2:
+            raise PermissionError(13, "Access is denied")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", busy)
+    with claim_store(path) as store:
+        store.cube("cube").write(results([0]))
+    assert {path / "zarr.json", path / "cube/x/c/0/0/0"} <= set(refusals)
+    assert read_progress(open_store(path)).complete
+
+
+@pytest.mark.parametrize("skew", [-3600, 3600])
+def test_another_machines_clock_does_not_say_whether_its_run_is_going(path, skew, monkeypatch):
+    stopped, tree = threading.Event(), Tree(str(path))
+    edit_root(path, lambda root: root["attributes"].update(finished=False))
+
+    def beat():
+        note = {"token": "theirs", "host": "elsewhere", "state": "running"}
+        tree.set_note("claim", note | {"time": time.time() + skew})
+
+    def keep_beating():
+        while not stopped.wait(0.05):
+            beat()
+
+    beat()
+    beating = threading.Thread(target=keep_beating)
+    beating.start()
+    try:
+        assert read_progress(open_store(path)).state == "running"
+    finally:
+        stopped.set()
+        beating.join()
+    monkeypatch.setattr(claim, "LEASE_SECONDS", 0.3)
+    assert read_progress(open_store(path)).state == "stopped"
+
+
+@pytest.mark.parametrize(
+    ("begun", "resumed", "engine", "warned"),
+    [
+        ("0.1.0", "0.2.0", "opensees", True),
+        ("0.2.0", "0.1.0", "opensees", True),
+        ("0.2.0", "0.2.0", "opensees", False),
+        ("0.1.0", "0.1.0", "fast", False),
+    ],
+)
+def test_results_that_were_corrected_since_are_warned_of(path, begun, resumed, engine, warned):
+    attributes = {
+        "versions": {"sidesway": begun},
+        "history": [{"event": "timeout"}, {"versions": {"sidesway": resumed}}],
+        "inputs": {"structure": {"engine": engine}},
+    }
+    edit_root(path, lambda root: root["attributes"].update(attributes))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        open_store(path)
+    assert ["hinges lock" in str(warning.message) for warning in caught] == [True] * warned
