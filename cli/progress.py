@@ -61,20 +61,19 @@ class Bar(Watcher):
         self._bar.start()
 
     def advanced(self, progress: Progress) -> None:
-        counts = f"{progress.done:,}/{progress.total:,} done"
-        if progress.failed:
-            counts += f", {progress.failed:,} failed"
-        if progress.pending and progress.seconds_left is not None:
+        done, failed, total = progress.stage_counts or (0, 0, 0)
+        counts = f"{done:,}/{total:,} done" if total else ""
+        if failed:
+            counts += f", {failed:,} failed"
+        if done + failed < total and progress.seconds_left is not None:
             counts += f", {duration(progress.seconds_left)} left"
+        # Rich cannot take a total back, and a stage with no tasks must not show the last one's.
+        self._bar.tasks[0].total = total or None
         self._bar.update(
-            self._task,
-            description=progress.stage,
-            total=progress.total or None,
-            completed=progress.done + progress.failed,
-            counts=counts,
+            self._task, description=progress.stage, completed=done + failed, counts=counts
         )
         if self._shown and self._bar.disable and time.monotonic() - self._last_line > _LINE_SECONDS:
-            notice(f"{progress.stage}: {counts}")
+            notice(f"{progress.stage}: {counts}".removesuffix(": "))
             self._last_line = time.monotonic()
 
 
@@ -114,9 +113,14 @@ def describe_failures(progress: Progress) -> str:
 
 
 def require_complete(progress: Progress, location: str) -> None:
-    """Exit with 1 if anything failed."""
+    """Exit with 1 if anything failed or is missing."""
     if progress.failures:
         fall_short(
             f"{describe_failures(progress)}\nThe results are incomplete. Rerun what failed with "
             f"`sidesway retry {shlex.quote(location)}`."
+        )
+    if not progress.complete:
+        fall_short(
+            f"The results are incomplete: {progress.done:,} of {progress.total:,} tasks are stored"
+            f"{', and later stages may be missing' * progress.cut_short}. Run the command again."
         )

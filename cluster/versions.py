@@ -9,6 +9,7 @@ from distributed import Client, Worker, WorkerPlugin
 from distributed.versions import get_package_info
 
 from sidesway.cluster.errors import ClusterError
+from sidesway.cluster.plugins import register
 
 Versions = Mapping[str, str | None]
 
@@ -45,7 +46,7 @@ def check_versions(client: Client) -> None:
     _refuse({place: found["packages"] for place, found in places.items()})
     running = client.run(_running, on_error="ignore")
     _refuse({f"worker {address}": found for address, found in running.items()})
-    client.register_plugin(_Gate(_running()))
+    register(client, _Gate(_running()), _Gate.name)
 
 
 def differences(ours: Versions, theirs: Versions) -> list[str]:

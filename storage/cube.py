@@ -120,6 +120,7 @@ class Cube:
     def repair(self) -> NDArray[np.int8]:
         """Mark the damaged tasks as pending in the store too, and return `status()`."""
         status = np.zeros(self.layout.count, np.int8)
+        self._recent.clear()
         for block in self._blocks(0, self.layout.count):
             status[block.start : block.stop] = block.arrays["status"]
             if block.damaged:

@@ -9,7 +9,7 @@ import numpy as np
 from sidesway.storage.claim import is_live
 from sidesway.storage.layout import Status
 from sidesway.storage.result import Failure
-from sidesway.storage.store import Store
+from sidesway.storage.store import Store, open_store
 
 _FAILURES_LISTED = 20
 
@@ -21,7 +21,8 @@ class Progress:
     `state` is that of the last run: "running", "finished", "canceled" or "stopped". `rate` is in
     tasks a second. `failures` is by name, and has the failed downstream stages too.
     `cut_short` says that the last run did not reach its end, so that tasks or stages may be missing
-    which are not yet counted.
+    which are not yet counted. `stage_counts` are the done, failed and total tasks of the stage in
+    hand, if it has any.
     """
 
     total: int
@@ -33,6 +34,7 @@ class Progress:
     error: str = ""
     failures: dict[str, Failure] = field(default_factory=dict)
     cut_short: bool = False
+    stage_counts: tuple[int, int, int] | None = None
 
     @property
     def pending(self) -> int:
@@ -66,7 +68,15 @@ def read_live_progress(store: Store) -> Progress | None:
     if not is_live(store.tree, note, watch=False):
         return None
     total, done, failed = (note.get(name, 0) for name in ("total", "done", "failed"))
-    return Progress(total, done, failed, stage=note.get("stage", "starting"), rate=note.get("rate"))
+    stage, counts = note.get("stage", "starting"), note.get("stage_counts")
+    return Progress(
+        total,
+        done,
+        failed,
+        stage=stage,
+        rate=note.get("rate"),
+        stage_counts=counts and tuple(counts),
+    )
 
 
 def read_progress(store: Store) -> Progress:
@@ -75,7 +85,13 @@ def read_progress(store: Store) -> Progress:
     cut_short = not store.attributes.get("finished", True)
     state = str(note.get("state", "stopped" if cut_short else "finished"))
     if state == "running" and not is_live(store.tree, note, watch=False):
-        state = "stopped"
+        # It may have ended while it was watched.
+        note = store.tree.note("claim")
+        store = store if store.claim else open_store(store.location)
+        cut_short = not store.attributes.get("finished", True)
+        state = str(note.get("state", "running"))
+        if state == "running":
+            state = "stopped" if cut_short else "finished"
     counts, failures = np.zeros(len(Status), int), {}
     for position, name in enumerate(store.cubes):
         cube = store.cube(name)
@@ -85,6 +101,8 @@ def read_progress(store: Store) -> Progress:
             failures[f"{name}: " * bool(position) + cube.describe(task)] = failure
     for stage, failure in store.attributes.get("failed_stages", {}).items():
         failures[f"stage {stage}"] = Failure(**failure)
+    if not cut_short:
+        counts[Status.PENDING] -= min(counts[Status.PENDING], store.attributes.get("unasked", 0))
     if state == "finished" and counts[Status.PENDING]:
         state = "stopped"  # It has been damaged since.
     return Progress(

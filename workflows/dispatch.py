@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from distributed import Client, Future, KilledWorker
 
+from sidesway.cluster.plugins import register
 from sidesway.storage.result import Failure, Result
 from sidesway.tasks.arrays import Floats, Integers
 from sidesway.workflows.batch import Job, JobPlugin, describe, run_batch
@@ -154,7 +155,7 @@ def carried(client: Client, job: Job) -> Iterator[str]:
     Yields the name it goes by, which no other study on the same cluster can have.
     """
     plugin = f"sidesway-{uuid.uuid4().hex}"
-    client.register_plugin(JobPlugin(job), name=plugin)
+    register(client, JobPlugin(job), plugin)
     try:
         yield plugin
     finally:

@@ -3,7 +3,8 @@
 import json
 import time
 import uuid
-from collections.abc import Callable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, wait
 from contextlib import ExitStack, closing
 from dataclasses import asdict
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from sidesway.workflows.batch import Job
 
 _STAGE_ATTEMPTS = 3
+_WRITE_ATTEMPTS = 4
 
 Rows = Callable[[Integers], Floats]
 
@@ -68,8 +70,30 @@ class Run:
         if not self.store.holds_cube(name, layout):
             self.tracker.status[name] = np.zeros(layout.count, np.int8)
         cube = self.store.cube(name, layout)
+        before = self.tracker.tasks
         self.compute(cube, np.arange(layout.count), job, rows)
+        if self.tracker.tasks > before:
+            for _ in attempts(self.store):
+                if not len(lost := self._read_back(cube)):
+                    break
+                self.compute(cube, lost, job, rows)
         return cube
+
+    def checks_out(self) -> bool:
+        """Whether the store holds all that was written. What it has lost is due again."""
+        store, self._retry = self.store, False
+        lost = [len(self._read_back(store.cube(name))) for name in store.cubes]
+        return not any(lost) and all(map(store.is_whole, self.stages & set(store.groups)))
+
+    def _read_back(self, cube: Cube) -> Integers:
+        """The tasks that have ended, but now read as pending.
+
+        An object store may carry out a write long after it timed out, on top of a newer one.
+        """
+        status, stored = self.tracker.status[cube.name], cube.repair()
+        lost = np.flatnonzero((status != Status.PENDING) & (stored == Status.PENDING))
+        status[:] = stored
+        return lost
 
     def compute(
         self,
@@ -103,19 +127,23 @@ class Run:
                             status[task] = Status.FAILED if result.failure else Status.DONE
                         self.tracker.count(len(step.ended), step.seconds)
                     display.show(step)
-                    self.tracker.report(cube.name if step.threads else "waiting for workers")
+                    self.tracker.report(cube.name, waiting=not step.threads)
             state = "finished"
         finally:
             self.fill_seconds += time.monotonic() - start
             display.close("cancelled" if self.store.claim and self.store.claim.canceled else state)
 
     def feed(self, name: str, data: Any) -> "Future":
-        """Put bulky data, such as a cube, on a worker: an argument for the tasks of a stage."""
-        while not self.client.nthreads():
-            self.tracker.report("waiting for workers")
-            time.sleep(0.5)
-        key = f"{name}-{uuid.uuid4().hex}"
-        return self.client.scatter({key: data}, direct=False)[key]
+        """Put bulky data, such as a cube, on a worker: an argument for the tasks of a stage.
+
+        It goes as a task and is not scattered, so that Dask makes it again if that worker dies.
+        """
+        from distributed.protocol import pickle
+
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            key = f"{name}-{uuid.uuid4().hex}"
+            return self.client.submit(pickle.loads, pickle.dumps(data), key=key)
 
     def derive(
         self,
@@ -154,7 +182,7 @@ class Run:
             self.store.write(name, dataset, sources, mark)
 
     def _evaluate(self, name: str, graph: Callable[[], Any]) -> Any:
-        """The graph's value or exception. Data that was fed goes with its worker, so try again."""
+        """The graph's value or exception. One that the cluster cancels is sent again."""
         for _ in range(_STAGE_ATTEMPTS):
             task = graph()
             if isinstance(task, xr.Dataset | Mapping):
@@ -168,13 +196,14 @@ class Run:
             future = self.client.compute(task)
             arrival = fetch(self.client, future)
             while not wait([arrival], TICK_SECONDS).done:
-                self.tracker.report(name)
+                require_scheduler(self.client)
+                self.tracker.report(name, waiting=not self.client.nthreads())
             require_scheduler(self.client)
             if not isinstance(arrival.result(), CancelledError):
                 return arrival.result()
         raise IncompleteError(
-            f"Workers were lost {_STAGE_ATTEMPTS} times during the stage {name}. Run the command "
-            "again to resume."
+            f"The cluster dropped the stage {name} {_STAGE_ATTEMPTS} times. Run the command again "
+            "to resume."
         )
 
     def _carry(self, job: "Job") -> None:
@@ -188,3 +217,12 @@ class Run:
             self._carrying = self._stack.enter_context(ExitStack())
             self._plugin = self._carrying.enter_context(carried(client, job))
             self._job = job
+
+
+def attempts(store: Store) -> Iterator[int]:
+    """A few tries at having the store keep what it is given. Running out of them ends the run."""
+    yield from range(_WRITE_ATTEMPTS)
+    raise IncompleteError(
+        f"{store.location}: what is written there keeps reading back changed. Check the disk or "
+        "the object store, and run the command again to resume."
+    )

@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, Any
 
 from sidesway.cluster.connect import connect, dashboard_link
 from sidesway.storage.errors import StoreError, StoreUnavailableError
+from sidesway.storage.layout import Status
 from sidesway.storage.store import Store, claim_store, open_store
 from sidesway.tasks.errors import InputError, warn
 from sidesway.workflows.changes import require_same, with_stored_engine
 from sidesway.workflows.errors import IncompleteError, SchedulerLostError
 from sidesway.workflows.plan import Plan
 from sidesway.workflows.registry import find_workflow
-from sidesway.workflows.run import Run
+from sidesway.workflows.run import Run, attempts
 from sidesway.workflows.tracker import Watcher
 
 if TYPE_CHECKING:
@@ -132,7 +133,10 @@ def _execute(run: Run, execute: Execute, retry: bool) -> None:
     store, start = run.store, time.monotonic()
     store.update(finished=False)
     try:
-        execute(run)
+        for _ in attempts(store):
+            execute(run)
+            if run.checks_out():
+                break
     except Exception as error:
         run.tracker.note(error=str(error)[:2000])
         raise
@@ -151,7 +155,9 @@ def _execute(run: Run, execute: Execute, retry: bool) -> None:
                 )
     for group in set(store.derived) - run.stages:
         store.drop(group)  # Its stage has been turned off.
-    store.update(failed_stages=run.failed_stages, finished=True)
+    # Points that an interrupted method had asked for, and that the present one has no use for.
+    unasked = sum(int((run.tracker.status[name] == Status.PENDING).sum()) for name in store.cubes)
+    store.update(failed_stages=run.failed_stages, unasked=unasked, finished=True)
 
 
 def _adopt(store: Store, plan: Plan) -> None:

@@ -52,16 +52,22 @@ class Tracker:
         while len(self._samples) > 50 and self._samples[0][0] < time.monotonic() - _RATE_SECONDS:
             self._samples.popleft()
 
-    def report(self, stage: str) -> None:
-        """Also where a run finds out that it has been canceled."""
+    def report(self, stage: str, *, waiting: bool = False) -> None:
+        """Also where a run finds out that it has been canceled. `waiting` is for workers."""
         if self._claim.canceled:
             raise IncompleteError("The study was canceled. Run it again to resume.")
-        cubes = [self.status[name] for name in self._store.cubes if name in self.status]
-        total = sum(map(len, cubes))
-        ended = sum(int(np.count_nonzero(status)) for status in cubes)
-        failed = sum(int(np.count_nonzero(status == Status.FAILED.value)) for status in cubes)
-        progress = Progress(total, ended - failed, failed, stage=stage, rate=self._rate())
-        self.note(stage=stage, rate=progress.rate, total=total, done=progress.done, failed=failed)
+        cubes = {
+            name: _counts(self.status[name]) for name in self._store.cubes if name in self.status
+        }
+        done, failed, total = (sum(counts[i] for counts in cubes.values()) for i in range(3))
+        if waiting:
+            self.begin()  # There is no rate now, and the wait must not count toward the next.
+        counts, stage = cubes.get(stage), "waiting for workers" if waiting else stage
+        progress = Progress(
+            total, done, failed, stage=stage, rate=self._rate(), stage_counts=counts
+        )
+        self.note(stage=stage, stage_counts=counts, rate=progress.rate)
+        self.note(total=total, done=done, failed=failed)
         self._watcher.advanced(progress)
 
     def note(self, **facts: Any) -> None:
@@ -72,3 +78,8 @@ class Tracker:
             return None
         (start, before), (stop, after) = self._samples[0], self._samples[-1]
         return (after - before) / (stop - start) if stop > start else None
+
+
+def _counts(status: NDArray[np.int8]) -> tuple[int, int, int]:
+    failed = int(np.count_nonzero(status == Status.FAILED.value))
+    return int(np.count_nonzero(status)) - failed, failed, len(status)

@@ -1,12 +1,15 @@
 """The runner's own promises, on jobs that cost nothing."""
 
+import os
+
 import dask
 import numpy as np
 import pytest
 import xarray as xr
 
+from sidesway.cli.progress import Bar, require_complete
 from sidesway.storage.layout import Field, Layout
-from sidesway.storage.progress import read_progress
+from sidesway.storage.progress import Progress, read_progress
 from sidesway.storage.store import open_store
 from sidesway.workflows.batch import describe
 from sidesway.workflows.dispatch import BATCHES_PER_THREAD
@@ -106,8 +109,133 @@ def test_a_run_that_stops_between_two_batches_is_not_complete(run, tmp_path):
     assert (progress.done, progress.total, progress.complete) == (1, 1, False)
 
 
+def test_points_that_no_method_asks_for_any_more_are_not_missing(run):
+    class Interrupter(Watcher):
+        def advanced(self, progress):
+            raise KeyboardInterrupt
+
+    def method(count):
+        points = np.arange(float(count))[:, None]
+        return lambda run: Ledger(run, "points", ["x"], FIELDS, reciprocals(1))(points)
+
+    with pytest.raises(KeyboardInterrupt):
+        run(method(9), Interrupter())
+    progress = read_progress(run(method(2)))
+    assert (progress.done, progress.total, progress.complete) == (2, 2, True)
+
+
 def test_a_secret_in_a_failure_is_not_kept(monkeypatch):
     monkeypatch.setenv("AWS_SECRET_ACCESS_KEY", "dummy-secret")
     failure = describe(ValueError("the key is dummy-secret"))
     assert failure.message == "ValueError: the key is <AWS_SECRET_ACCESS_KEY>"
     assert "dummy-secret" not in failure.log
+
+
+def about(value):
+    return xr.Dataset({"a": ((), value, {"units": "1", "long_name": "a"})})
+
+
+@pytest.mark.parametrize("chunk", ["y", "checksum", "status"])
+@pytest.mark.parametrize("moment", ["filled", "read back"])
+def test_a_write_that_lands_late_is_made_good(run, tmp_path, chunk, moment):
+    path, stale, landed = tmp_path / f"grid/{chunk}/c/0", [], []
+
+    def land():
+        if not landed:
+            landed.append(path.write_bytes(stale[0]))
+
+    class Late(Watcher):
+        def advanced(self, progress):
+            if progress.done and not stale:
+                stale.append(path.read_bytes())
+            if moment == "filled" and progress.done == 20:
+                land()
+
+    def execute(run):
+        layout = Layout(["i"], {"i": 20}, FIELDS)
+        cube = run.fill("grid", layout, reciprocals(1), lambda tasks: tasks[:, None])
+        assert cube.status().all()
+        land()
+        run.derive("sum", lambda: about(cube.read()["y"].values.sum()), sources=["grid"])
+
+    store = run(execute, Late())
+    assert read_progress(store).complete
+    assert store.read("sum")["a"] == (1 / np.arange(1, 21)).sum()
+    assert (store.read("grid")["attempts"] == 1).all()
+
+
+def test_a_store_that_keeps_nothing_ends_the_run(run, tmp_path):
+    def execute(run):
+        run.derive("one", lambda: about(1.0))
+        (tmp_path / "one/a/c").unlink()
+
+    with pytest.raises(IncompleteError, match="keeps reading back changed"):
+        run(execute)
+
+
+@pytest.mark.parametrize("progress", [Progress(54, 28, 0), Progress(54, 54, 0, cut_short=True)])
+def test_incomplete_results_never_exit_with_0(progress):
+    with pytest.raises(SystemExit, match="1"):
+        require_complete(progress, "s.zarr")
+
+
+def test_each_stage_shows_its_own_counts(run, capsys, monkeypatch):
+    def execute(run):
+        for name, size in {"first": 3, "second": 2}.items():
+            layout = Layout(["i"], {"i": size}, FIELDS)
+            run.fill(name, layout, reciprocals(1), lambda tasks: tasks[:, None])
+        run.derive("audit", lambda: about(1.0))
+
+    monkeypatch.setattr("sidesway.cli.progress._LINE_SECONDS", -1)
+    with Bar() as bar:
+        run(execute, bar)
+    lines = capsys.readouterr().err.splitlines()
+    assert {"first: 3/3 done", "second: 0/2 done", "second: 2/2 done", "audit"} <= set(lines)
+
+
+def test_there_is_no_time_left_while_there_are_no_workers(run):
+    heard = []
+
+    class Listener(Watcher):
+        def advanced(self, progress):
+            heard.append((progress.stage, progress.seconds_left is not None))
+
+    def execute(run):
+        run.store.cube("grid", Layout(["i"], {"i": 9}, FIELDS))
+        run.tracker.status["grid"] = np.zeros(9, np.int8)
+        run.tracker.begin()
+        run.tracker.count(1, 1.0)
+        run.tracker.report("grid")
+        run.tracker.report("grid", waiting=True)
+
+    run(execute, Listener())
+    assert heard == [("grid", True), ("waiting for workers", False)]
+
+
+def test_a_worker_may_die_as_it_is_handed_a_job_or_data(tmp_path):
+    def die_once(mark):
+        if not mark.exists():
+            mark.touch()
+            os._exit(1)
+
+    class Fatal:
+        """Kills the first worker that unpacks it."""
+
+        def __init__(self, name):
+            self.mark = tmp_path / name
+
+        def __setstate__(self, state):
+            die_once(state["mark"])
+
+        def __call__(self, rows):
+            return ({"y": 1.0} for _ in rows)
+
+    dataset = about(1.0)
+
+    def execute(run):
+        run.fill("grid", Layout(["i"], {"i": 2}, FIELDS), Fatal("job"), lambda t: t[:, None])
+        run.derive("one", lambda: dask.delayed(lambda _: dataset)(run.feed("x", Fatal("data"))))
+
+    store = run_plan(PLAN, tmp_path / "s", Where(workers=1), execute=execute)
+    assert (tmp_path / "job").exists() and (tmp_path / "data").exists()
+    assert read_progress(store).complete and "one" in store
