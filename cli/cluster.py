@@ -4,7 +4,6 @@ import re
 import signal
 import socket
 import time
-from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -25,9 +24,12 @@ from sidesway.cluster.errors import ClusterError
 if TYPE_CHECKING:
     from distributed import Security, SpecCluster
 
+    from sidesway.cluster.fleet import Fleet
+    from sidesway.cluster.jobs import Jobs
     from sidesway.cluster.scheduler import Listening
 
 _PORT, _DASHBOARD_PORT = 8786, 8787
+_TICK_SECONDS = 0.5
 
 
 def command(
@@ -74,8 +76,8 @@ def command(
         if join:
             address = _join(stack, join, workers, dashboard_address, secured)
             _announce({"scheduler": address}, as_json)
-            _stay_while(lambda: True)
-            return
+            while True:
+                time.sleep(_TICK_SECONDS)
         listening = _listening(host, port, dashboard_address, secured)
         if jobs:
             from sidesway.workflows.jobs import read_jobs
@@ -85,15 +87,17 @@ def command(
                 script = batch.script(listening)
                 print_json({"script": script}) if as_json else print_text(script)
                 return
-            cluster = stack.enter_context(batch.submitted(listening))
-            if listening.private:
-                notice("Warning: only jobs on this machine can reach the scheduler. Give --host.")
+            cluster = _start_here(stack, 0, listening)
+            fleet = _start_jobs(stack, batch, listening, cluster)
         else:
-            cluster = _start_here(stack, workers, listening)
+            cluster, fleet = _start_here(stack, workers, listening), None
         links = {"scheduler": cluster.scheduler_address, "dashboard": dashboard_link(cluster)}
-        _announce(links, as_json)
+        _announce(links | ({"jobs": list(fleet.live)} if fleet else {}), as_json)
         scheduler: Any = cluster.scheduler
-        _stay_while(lambda: scheduler.status.name == "running")
+        while scheduler.status.name == "running":
+            if fleet:
+                fleet.tend()
+            time.sleep(_TICK_SECONDS)
 
 
 def _listening(
@@ -132,6 +136,17 @@ def _start_here(stack: ExitStack, count: int | None, listening: "Listening") -> 
     return cluster
 
 
+def _start_jobs(stack: ExitStack, jobs: "Jobs", listening: "Listening", cluster: Any) -> "Fleet":
+    from sidesway.cluster.fleet import Fleet
+
+    fleet = Fleet(jobs, listening, cluster.scheduler, notice)
+    stack.callback(fleet.close)
+    fleet.start()
+    if listening.private:
+        notice("Warning: only jobs on this machine can reach the scheduler. Give --host.")
+    return fleet
+
+
 def _join(
     stack: ExitStack, address: str, count: int | None, web: str | None, security: "Security"
 ) -> str:
@@ -145,17 +160,13 @@ def _join(
     return address
 
 
-def _announce(links: dict[str, str | None], as_json: bool) -> None:
+def _announce(links: dict[str, Any], as_json: bool) -> None:
     if as_json:
         print_json(links)
     else:
-        print_text("\n".join(f"{name.title()}: {link}" for name, link in links.items()))
+        for name, link in links.items():
+            print_text(f"{name.title()}: {', '.join(link) if isinstance(link, list) else link}")
     notice("Press Ctrl-C to stop.")
-
-
-def _stay_while(up: Callable[[], bool]) -> None:
-    while up():
-        time.sleep(0.5)
 
 
 def _is_free(host: str, port: int) -> bool:

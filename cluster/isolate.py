@@ -8,10 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-import psutil
-
 from sidesway.cluster.child import Child, Limits
-from sidesway.cluster.errors import ClusterError
+from sidesway.cluster.memory import child_limit
 
 _MOST_CALLS = 200
 _Result = TypeVar("_Result")
@@ -27,7 +25,7 @@ def isolated(
 
     The `expected` exceptions are raised again here. Any other ending raises `ChildError`.
     """
-    limits = Limits(timeout, _memory_limit())
+    limits = Limits(timeout, child_limit())
     child = _take()
     with tempfile.TemporaryDirectory(prefix="sidesway-", ignore_cleanup_errors=True) as folder:
         try:
@@ -61,20 +59,6 @@ def _take() -> Child:
                 return child
             child.close()
     return Child()
-
-
-def _memory_limit() -> float:
-    """Bytes for one child: its core's share of the machine, from 1 to 4 GB, unless one is set."""
-    setting = os.environ.get("SIDESWAY_MEMORY_LIMIT")
-    if not setting:
-        return min(max(psutil.virtual_memory().total / (os.cpu_count() or 1), 1e9), 4e9)
-    try:
-        gigabytes = float(setting.upper().removesuffix("GB"))
-    except ValueError:
-        gigabytes = 0
-    if not gigabytes > 0:
-        raise ClusterError(f"SIDESWAY_MEMORY_LIMIT is {setting!r}. Give gigabytes, such as 8.")
-    return gigabytes * 1e9
 
 
 if hasattr(os, "register_at_fork"):

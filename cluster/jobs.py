@@ -1,20 +1,18 @@
-"""Workers as SLURM or PBS jobs, through dask-jobqueue, for a scheduler in this process."""
+"""Workers as SLURM or PBS jobs, whose scripts dask-jobqueue writes."""
 
+import re
 import shlex
 import shutil
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from importlib import import_module
 from typing import Any
 
-from distributed import SpecCluster
-from distributed.deploy import ProcessInterface
-
 from sidesway.cluster.errors import ClusterError
 from sidesway.cluster.processes import ONE_THREAD
-from sidesway.cluster.scheduler import LOOPBACK, Listening, serving
+from sidesway.cluster.queues import call
+from sidesway.cluster.scheduler import LOOPBACK, Listening
+from sidesway.cluster.tls import tls_options
 
 
 @dataclass(frozen=True)
@@ -35,38 +33,39 @@ class Jobs:
     def script(self, listening: Listening) -> str:
         """What would be submitted, once for each job."""
         address = f"{listening.protocol}://{listening.host}:{listening.port}"
-        job = self._cluster_class().job_cls(address, name="NAME", **self._options(listening))
-        return job.job_script()
+        return self._job(listening, address, "NAME").job_script()
 
-    @contextmanager
-    def submitted(self, listening: Listening) -> Iterator[SpecCluster]:
-        """The jobs are canceled when the block ends."""
-        cluster_class = self._cluster_class()
-        if not shutil.which(submit := cluster_class.job_cls.submit_command):
+    def submit(self, listening: Listening, address: str, name: str) -> str:
+        """Queue one job for the scheduler at `address`, and return its number."""
+        job = self._job(listening, address, name)
+        if not shutil.which(submit := job.submit_command):
             raise ClusterError(f"There is no {submit} here. Run this on the cluster's login node.")
-        refusals: list[Exception] = []
-        make = partial(
-            cluster_class,
-            job_cls=_noting_refusals(cluster_class.job_cls, refusals),
-            scheduler_options=listening.options(),
-            **self._options(listening),
-        )
-        with serving(make, listening) as cluster:
-            cluster.sync(_scale, cluster, self.jobs)
-            if refusals:
-                raise ClusterError(f"{submit} refused a job. Check its settings.\n{refusals[0]}")
-            yield cluster
+        with job.job_file() as script:
+            try:
+                answer = call(submit, script)
+            except ClusterError as error:
+                raise ClusterError(f"A job was refused. Check its settings.\n{error}") from None
+        if not (found := re.search(job.job_id_regexp, answer)):
+            raise ClusterError(f"{submit} gave no job number. It said: {answer}")
+        return found["job_id"]
 
-    def _cluster_class(self) -> Any:
+    def cancel(self, numbers: Sequence[str]) -> None:
+        if numbers:
+            over = "Invalid job id|already complet|Unknown Job|has finished"
+            call(self._job_class().cancel_command, *numbers, harmless=over)
+
+    def _job(self, listening: Listening, address: str, name: str) -> Any:
+        return self._job_class()(address, name=name, **self._options(listening))
+
+    def _job_class(self) -> Any:
         try:
-            return getattr(import_module("dask_jobqueue"), f"{self.system.upper()}Cluster")
+            return getattr(import_module("dask_jobqueue"), f"{self.system.upper()}Cluster").job_cls
         except ImportError:
             raise ClusterError(
                 f"{self.system.upper()} needs dask-jobqueue: pip install dask-jobqueue"
             ) from None
 
     def _options(self, listening: Listening) -> dict[str, Any]:
-        encrypted = listening.security.require_encryption
         # Left to itself, a Dask worker listens on every interface.
         where = ["--no-dashboard", "--dashboard-address", f"{LOOPBACK}:0"]
         if listening.private and not self.interface:
@@ -80,35 +79,14 @@ class Jobs:
             "queue": self.queue,
             "account": self.account,
             "interface": self.interface,
-            "security": listening.security if encrypted else None,
             "protocol": listening.protocol,
             "job_script_prologue": [
                 *self.prologue,
                 "export " + shlex.join(f"{name}={value}" for name, value in ONE_THREAD.items()),
             ],
             "job_extra_directives": list(self.directives),
-            "worker_extra_args": where,
+            "worker_extra_args": [
+                *where,
+                *map(shlex.quote, tls_options(listening.security, "worker")),
+            ],
         }
-
-
-def _noting_refusals(job_class: Any, refusals: list[Exception]) -> type:
-    """Dask submits in the background, and cannot close a cluster whose job failed to start."""
-
-    class Job(job_class):
-        async def start(self) -> None:
-            try:
-                await super().start()
-            except (RuntimeError, ValueError) as error:
-                refusals.append(error)
-                await ProcessInterface.start(self)
-
-        async def close(self) -> None:
-            await super().close()
-            await ProcessInterface.close(self)
-
-    return Job
-
-
-async def _scale(cluster: SpecCluster, jobs: int) -> None:
-    cluster.scale(jobs=jobs)  # type: ignore[call-arg]
-    await cluster

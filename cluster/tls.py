@@ -33,3 +33,14 @@ def security(ca_file: Path | None, cert: Path | None, key: Path | None) -> Secur
             "be PEM files, and the key must be the certificate's own."
         ) from None
     return settings
+
+
+def tls_options(settings: Security, role: str) -> list[str]:
+    """The options that give a command this role's files. A key may be in the certificate's file."""
+    if not settings.require_encryption:
+        return []
+    config = settings.get_tls_config_for_role(role)
+    files = {"ca-file": config["ca_file"], "cert": config["cert"], "key": config["key"]}
+    # Dask's configuration may hold a key's own text, which must never be shown.
+    paths = {name: path for name, path in files.items() if path and "\n" not in path}
+    return [word for name, path in paths.items() for word in (f"--tls-{name}", path)]

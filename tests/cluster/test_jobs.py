@@ -1,15 +1,16 @@
-"""SLURM and PBS, with stand-ins for their commands that run the real job script here."""
+"""Job scripts, and PBS with stand-ins for its commands. tests/services has a real SLURM."""
 
 import os
 import signal
 import subprocess
-import sys
 from pathlib import Path
 
 import psutil
 import pytest
+from distributed import Security
 
 from sidesway.cluster.connect import connect
+from sidesway.cluster.memory import child_limit
 from sidesway.cluster.scheduler import Listening
 from sidesway.tasks.errors import InputError
 from sidesway.workflows.jobs import read_jobs
@@ -19,9 +20,15 @@ SMALL = """
 [{system}]
 jobs = 1
 cores = 1
-memory = "2 GB"
+memory = "1.5 GB"
 walltime = "00:10:00"
 prologue = ["export FROM_PROLOGUE=yes"]
+"""
+QSTAT = """Job Id: 4711.server
+    job_state = Q
+    Error_Path = login:{folder}/err
+\tors
+    comment = Not Running: Insufficient amount of resource: ncpus
 """
 
 
@@ -32,40 +39,47 @@ def stand_ins(folder, **scripts):
     return {**os.environ, "PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"}
 
 
-@pytest.mark.parametrize(
-    ("system", "submit", "cancel"), [("slurm", "sbatch", "scancel"), ("pbs", "qsub", "qdel")]
-)
-def test_jobs_join_and_are_canceled(
-    system, submit, cancel, sidesway_cluster, start, listeners, tmp_path
-):
-    (tmp_path / "jobs.toml").write_text(SMALL.format(system=system))
-    scripts = {submit: 'cp "$1" job.sh; echo 4711', cancel: 'echo "$1" > canceled'}
-    process, links = sidesway_cluster(
-        "--jobs", tmp_path / "jobs.toml", env=stand_ins(tmp_path, **scripts)
+def test_pbs_jobs_join_are_replaced_and_are_canceled(sidesway_cluster, start, listeners, tmp_path):
+    def hear(news):
+        assert any(news in line for line in process.stderr)
+
+    (tmp_path / "jobs.toml").write_text(SMALL.format(system="pbs"))
+    (tmp_path / "listed").write_text(QSTAT.format(folder=tmp_path))
+    environment = stand_ins(
+        tmp_path,
+        qsub='cp "$1" job.sh; echo >> count; echo 471$(wc -l < count).server',
+        qstat='cat listed; [ "$2" = 4711 ] || { echo "qstat: Unknown Job Id $2" >&2; exit 153; }',
+        qdel='echo "$@" > canceled',
     )
+    process, links = sidesway_cluster(
+        "--jobs", tmp_path / "jobs.toml", env=environment, stderr=subprocess.PIPE
+    )
+    assert links["jobs"] == ["4711"]
+    hear("Job 4711: pending (Not Running: Insufficient amount of resource: ncpus)")
     job = start("-c", "import os; os.execlp('bash', 'bash', 'job.sh')", cwd=tmp_path)
     with connect(links["scheduler"]) as client:
         assert client.submit(os.getenv, "FROM_PROLOGUE").result(timeout=120) == "yes"
-    assert set(listeners(process.pid) + listeners(job.pid)) == {"127.0.0.1"}
+        assert set(listeners(process.pid) + listeners(job.pid)) == {"127.0.0.1"}
+        limit = client.submit(child_limit)
+        assert 0.5e9 < limit.result() < 1.5e9
+        hear("Job 4711: its workers are joining")
+        (tmp_path / "errors").write_text("=>> PBS: job killed: walltime 601 exceeded limit 600")
+        (tmp_path / "listed").write_text("Job Id: 4712.server\n    job_state = R\n")
+        hear("Job 4711: reached its wall time")
+        hear("Job 4712: running")
     process.send_signal(signal.SIGTERM)
+    assert "Traceback" not in process.stderr.read()
     assert psutil.Popen.wait(process, 120) == 0
-    assert (tmp_path / "canceled").read_text() == "4711\n"
+    assert (tmp_path / "canceled").read_text() == "4712\n"
 
 
-def test_a_refused_job_is_reported(tmp_path):
-    (tmp_path / "jobs.toml").write_text(SMALL.format(system="slurm"))
-    options = ["--jobs", "jobs.toml", "--port", "0", "--dashboard-address", "0"]
-    ended = subprocess.run(
-        [sys.executable, "-m", "sidesway.cli.main", "cluster", *options],
-        env=stand_ins(tmp_path, sbatch="echo invalid partition >&2; exit 1"),
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-        timeout=120,
-    )
-    assert ended.returncode == 2
-    assert "invalid partition" in ended.stderr
-    assert "Traceback" not in ended.stderr
+def test_a_key_in_the_certificates_file_needs_no_option(tmp_path):
+    (tmp_path / "jobs.toml").write_text(EXAMPLE)
+    files = {"tls_ca_file": "my keys/ca.pem", "tls_worker_cert": "both.pem"}
+    listening = Listening(security=Security(require_encryption=True, **files))
+    script = read_jobs(tmp_path / "jobs.toml").script(listening)
+    assert "--tls-ca-file 'my keys/ca.pem' --tls-cert both.pem" in script
+    assert "--tls-key" not in script
 
 
 @pytest.mark.parametrize(
