@@ -36,6 +36,8 @@ class Display:
             self._add_capacities(*(variable.to_numpy()[done] for variable in stored.values()))
 
     def show(self, step: Step) -> None:
+        if not step.threads:
+            self._board.time_afresh()
         self._board.mark(self._cells(step.started), State.RUNNING)
         done = {task: result.values for task, result in step.ended.items() if not result.failure}
         self._board.mark(self._cells(done), State.DONE)

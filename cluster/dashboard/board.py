@@ -3,6 +3,7 @@
 import contextlib
 import json
 import re
+import shlex
 import threading
 import time
 from collections import Counter, deque
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from sidesway.cluster.dashboard.routes import publish
 from sidesway.cluster.dashboard.tally import Capacities, Grid, State
+from sidesway.cluster.tls import tls_options
 
 __all__ = ["Board", "State"]
 
@@ -48,6 +50,8 @@ class Board:
         self._heading = {
             "title": str(title),
             "store": self._store,
+            "report": shlex.join(["sidesway", "report", self._store]),
+            "retry": shlex.join(["sidesway", "retry", self._store, *_cluster_options(client)]),
             "rows": {"label": rows[0], "count": int(rows[1]), "tile": self._grid.tile[0]},
             "columns": {
                 "label": columns[0],
@@ -56,7 +60,7 @@ class Board:
             },
         }
         self._state = "running"
-        self._started = time.monotonic()
+        self._started = self._timed_from = time.monotonic()
         self._ended_before = 0
         self._lock = threading.Lock()
         self._closed = threading.Event()
@@ -67,7 +71,12 @@ class Board:
         """Take the store's status codes, at a resume."""
         with self._lock:
             self._grid.restore(status)
-            totals = self._grid.totals()
+        self.time_afresh()
+
+    def time_afresh(self) -> None:
+        """Judge the time left by what ends from now on, such as after a wait for workers."""
+        with self._lock:
+            totals, self._timed_from = self._grid.totals(), time.monotonic()
             self._ended_before = totals["done"] + totals["failed"]
 
     def mark(self, cells: Cells, state: State) -> None:
@@ -111,17 +120,24 @@ class Board:
 
     def _entry(self) -> dict[str, Any]:
         totals = self._grid.totals()
-        elapsed = time.monotonic() - self._started
+        now = time.monotonic()
         ended = totals["done"] + totals["failed"] - self._ended_before
         left = totals["pending"] + totals["running"]
         return {
             **self._heading,
             **totals,
             "state": self._state,
-            "elapsed": elapsed,
-            "seconds_left": left * elapsed / ended if ended > 0 else None,
+            "elapsed": now - self._started,
+            "seconds_left": left * (now - self._timed_from) / ended if ended > 0 else None,
             "map": self._grid.letters(),
             "fragility": self._capacities.curve(),
             "causes": self._causes.most_common(),
             "failures": list(self._failures),
         }
+
+
+def _cluster_options(client: Client) -> list[str]:
+    """How a later command reaches this cluster. One that the run started will be gone by then."""
+    if client.cluster or not client.scheduler:
+        return []
+    return ["--scheduler", str(client.scheduler.address), *tls_options(client.security, "client")]

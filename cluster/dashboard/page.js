@@ -27,16 +27,29 @@ function duration(seconds) {
   return `${(seconds / 3600).toFixed(1)} h`;
 }
 
+function badge({ state, silence, failed }, silent, workers) {
+  if (silent) return ["silent", `no news for ${duration(silence)}`];
+  if (state === "running" && !workers) return ["waiting", "waiting for workers"];
+  if (state === "finished" && failed) return ["failures", "finished with failures"];
+  return state === "cancelled" ? ["canceled", "canceled"] : [state, state];
+}
+
+// Writing the same text again would undo the selection of somebody who is copying it.
+function setCommand(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
 function showProgress(article, study, workers) {
   const total = study.done + study.running + study.failed + study.pending;
   const silent = study.state === "running" && study.silence > SILENCE_SECONDS;
-  let state = study.state;
-  if (silent) state = `no news for ${duration(study.silence)}`;
-  else if (state === "running" && !workers) state = "waiting for workers";
-  else if (state === "finished" && study.failed) state = "finished with failures";
+  const [kind, words] = badge(study, silent, workers);
   article.querySelector(".title").textContent = study.title;
-  article.querySelector(".state").textContent = state;
+  article.querySelector(".state").textContent = words;
+  article.querySelector(".state").dataset.kind = kind;
   article.querySelector(".store").textContent = study.store;
+  article.querySelector(".report").href = `sidesway/report?store=${encodeURIComponent(study.store)}`;
+  setCommand(article.querySelector(".by-hand code"), study.report);
+  setCommand(article.querySelector(".retry"), study.retry);
   for (const node of article.querySelectorAll("[data-count]")) {
     node.textContent = count(study[node.dataset.count]);
   }
@@ -128,7 +141,7 @@ function showFailures(section, { causes, failures, failed }) {
   const parts = causes.map(([cause, number]) => `${cause}: ${count(number)}`);
   if (earlier > 0) parts.push(`in an earlier run: ${count(earlier)}`);
   section.querySelector(".causes").textContent =
-    `${parts.join(", ")}. A failure is never counted as a collapse; "sidesway retry" runs it again.`;
+    `${parts.join(", ")}. A failure is never counted as a collapse.`;
 
   // Rebuilding an unchanged list would close the log that somebody is reading.
   const list = section.querySelector(".list");
@@ -173,6 +186,8 @@ async function refresh() {
     .then((response) => response.json())
     .catch(() => null);
   setTimeout(refresh, feed ? 1000 : 5000);
+  for (const node of document.querySelectorAll(".report")) node.hidden = !feed;
+  for (const node of document.querySelectorAll(".by-hand")) node.hidden = Boolean(feed);
   if (feed) show(feed);
   else document.querySelector("#cluster").textContent = "The cluster has stopped or is out of reach. This is its last news.";
 }

@@ -10,6 +10,8 @@ from weakref import WeakKeyDictionary
 from distributed import Scheduler
 from tornado import web
 
+from sidesway.cluster.dashboard.report import Report
+
 _MOST_STUDIES = 10
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 _POLICY = "default-src 'self'; img-src data:"
@@ -31,6 +33,7 @@ def install(dask_scheduler: Scheduler) -> None:
         (r"(?:/.*)?/sidesway/", web.RedirectHandler, {"url": "../sidesway"}),
         (r"(?:/.*)?/sidesway/page\.(css|js)", _File),
         (r"(?:/.*)?/sidesway/studies\.json", _Feed, feed),
+        (r"(?:/.*)?/sidesway/report", Report, {"stores": studies}),
     ]
     dask_scheduler.http_application.add_handlers(r".*", routes)
     _add_to_menu(dask_scheduler)
@@ -68,5 +71,7 @@ class _Feed(web.RequestHandler):
         studies = [
             {**json.loads(entry), "silence": now - heard} for heard, entry in self._studies.values()
         ]
+        if not self._workers:
+            studies = [study | {"seconds_left": None} for study in studies]
         self.set_header("Cache-Control", "no-store")
         self.write({"workers": len(self._workers), "studies": studies[::-1]})

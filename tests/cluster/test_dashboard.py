@@ -1,4 +1,8 @@
 import json
+import shutil
+from pathlib import Path
+from urllib.error import HTTPError
+from urllib.parse import urlencode
 from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
@@ -17,6 +21,15 @@ const swatch = (name) => getComputedStyle(document.querySelector(`.counts .${nam
 const states = ["done", "running", "failed", "pending"];
 const color = `rgb(${pixel.data.slice(0, 3).join(", ")})`;
 return states.find((name) => swatch(name).backgroundColor === color);
+"""
+BADGES = """
+const node = document.querySelector(".state");
+const states = ["finished", "cancelled", "interrupted", "running"].map((s) => [{ state: s }, 0, 1]);
+states.push([{ state: "finished", failed: 1 }], [{ state: "running" }], [{ silence: 99 }, true]);
+return states.map((state) => {
+  [node.dataset.kind] = badge(...state);
+  return getComputedStyle(node).backgroundColor + getComputedStyle(node).border;
+});
 """
 
 
@@ -55,11 +68,15 @@ def test_the_page_follows_a_study(client, browser, until):
     assert text(".list") == f"curve {MARKUP}timeoutlate {MARKUP}log {MARKUP}"
     assert text(".title") == text(".names span") == MARKUP
     assert text(".store") == "s3://b/a"
+    assert text(".retry") == "sidesway retry s3://b/a"
+    link = browser.find_element("link text", "Open the report").get_attribute("href")
+    assert link == f"{dashboard_link(client)}/report?store=s3%3A%2F%2Fb%2Fa"
 
     board.mark([(1, 0), (2, 0), (2, 1)], State.DONE)
     board.close("finished")
     until(lambda: text(".state") == "finished with failures")
     assert text("[data-count=done]") == "5"
+    assert len(set(browser.execute_script(BADGES))) == 7
     assert browser.title == "Sidesway"
     assert not browser.find_elements("tag name", "img")
     assert browser.get_log("browser") == []  # Nothing failed to load, with other hosts cut off.
@@ -75,12 +92,27 @@ def test_the_page_appears_on_a_plain_dask_scheduler(start, until, tmp_path):
     address = json.loads(until(lambda: file.exists() and file.read_text()))["address"]
     with connect(address) as client:
         link = dashboard_link(client)
-        Board(client, "rc4", "rc4.zarr", ("sample", 2), ("record", ["a"])).close("cancelled")
+        board = Board(client, "rc4", "my rc4.zarr", ("sample", 3), ("record", ["a"]))
+        board.mark([(0, 0)], State.DONE)
+        board.close("cancelled")
         until(lambda: client.run_on_scheduler(has_news))
     (study,) = json.loads(fetch(f"{link}/studies.json"))["studies"]
     assert (study["title"], study["state"], study["pending"]) == ("rc4", "cancelled", 2)
+    assert study["retry"] == f"sidesway retry 'my rc4.zarr' --scheduler {address}"
+    assert study["seconds_left"] is None  # There is no worker.
     assert "<title>Sidesway" in fetch(f"{link}/")
     assert 'href="sidesway"' in fetch(link.replace("sidesway", "system"))
+
+
+def test_the_report_is_served_for_a_study_on_the_page_and_no_other(client, until, tmp_path):
+    shutil.unpack_archive(Path(__file__).parents[1] / "storage/format-1-workflows.zip", tmp_path)
+    link, store = dashboard_link(client), str(tmp_path / "regression.zarr")
+    report = f"{link}/report?{urlencode({'store': store})}"
+    with pytest.raises(HTTPError, match="404"):
+        fetch(report)
+    Board(client, "fit", store, ("sample", 1), ("record", ["a"])).close("finished")
+    until(lambda: store in fetch(f"{link}/studies.json"))
+    assert "<h1" in fetch(report)
 
 
 def test_a_large_study_makes_a_small_map_that_hides_no_failure():
