@@ -18,7 +18,11 @@ services:
       - 127.0.0.1:8787:8787
     volumes:
       - stores:/stores
-      - ${STUDIES:-./examples}:/studies:ro
+      # In the short form, a folder's bare name would be taken for a volume's.
+      - type: bind
+        source: ${STUDIES:-./examples}
+        target: /studies
+        read_only: true
     healthcheck:
       test:
         - CMD

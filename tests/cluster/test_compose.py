@@ -30,6 +30,11 @@ def test_nothing_runs_as_root_or_is_published_beyond_loopback():
     assert [port.split(":")[0] for port in ports] == ["127.0.0.1"] * 2
 
 
+def test_the_studies_folder_is_never_taken_for_a_volume():
+    (studies,) = [item for item in SERVICES["scheduler"]["volumes"] if "STUDIES" in str(item)]
+    assert (studies["type"], studies["read_only"]) == ("bind", True)
+
+
 @pytest.fixture
 def on_host(tmp_path):
     """Turns a command into one for a host on a private network.
