@@ -2,14 +2,23 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL ?= $(BIN)/python -m pip install
+IMAGE_BUILD ?= docker build
 
-.PHONY: run test lint bench
+.PHONY: run test test-services image lint bench
 
 run: $(VENV)/.installed
 	$(BIN)/sidesway run rc4 --samples 16
 
 test: $(VENV)/.installed-test
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+
+# A real SLURM and a real S3 server, on loopback. It needs root on Debian or Ubuntu.
+test-services: $(VENV)/.installed-test
+	tests/services/install
+	PATH="$$PATH:$(abspath build/services/bin)" $(BIN)/pytest tests/services
+
+image:
+	$(IMAGE_BUILD) --tag sidesway .
 
 # mypy does not follow the editable install's folder mapping, so it reads a tree of links.
 lint: $(VENV)/.installed-test

@@ -7,6 +7,8 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
+collect_ignore = ["services"]  # They are slow, and `make test-services` names them.
+
 
 def pytest_collection_modifyitems(items):
     """The manual's examples take longest, so they start first and the rest run beside them."""
