@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from sidesway.cluster.errors import ClusterError
+from sidesway.cluster.logs import quiet
 from sidesway.cluster.workers import WorkerProcess
 
 if TYPE_CHECKING:
@@ -95,8 +96,6 @@ def _start(stack: ExitStack, workers: list[WorkerProcess], security: "Security |
 def _reach(stack: ExitStack, address: str, security: "Security | None") -> "Client":
     from distributed import Client, Security
     from distributed.versions import VersionMismatchWarning
-
-    from sidesway.cluster.scheduler import quiet
 
     security = security or Security()
     address = full_address(address, security)

@@ -1,7 +1,6 @@
 """A scheduler in this process: where it listens, and what Sidesway adds to it."""
 
 import ipaddress
-import logging
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -13,6 +12,7 @@ from distributed import Security, SpecCluster
 
 from sidesway.cluster.dashboard.routes import install
 from sidesway.cluster.errors import ClusterError
+from sidesway.cluster.logs import quiet
 
 LOOPBACK = "127.0.0.1"
 # Dask's sampling profilers and its fast clock would take a few percent of every core.
@@ -53,20 +53,6 @@ def serving(make: Callable[[], SpecCluster], listening: Listening) -> Iterator[S
     with dask.config.set(CONFIG), quiet(), _start(make, listening) as cluster:
         install(cluster.scheduler)
         yield cluster
-
-
-@contextmanager
-def quiet() -> Iterator[None]:
-    """Keep Dask's log off the terminal: a study reports lost workers and failed tasks itself."""
-    loggers = [logging.getLogger(name) for name in ("distributed", "bokeh", "tornado")]
-    levels = [logger.level for logger in loggers]
-    for logger in loggers:
-        logger.setLevel(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        for logger, level in zip(loggers, levels, strict=True):
-            logger.setLevel(level)
 
 
 def _start(make: Callable[[], SpecCluster], listening: Listening) -> SpecCluster:

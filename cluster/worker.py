@@ -4,7 +4,6 @@ It ends when the process that started it does.
 """
 
 import asyncio
-import logging
 import os
 import pickle
 import shutil
@@ -15,6 +14,8 @@ from typing import Any, NoReturn
 import dask
 from distributed import Worker
 
+from sidesway.cluster.logs import quiet
+
 
 def main() -> None:
     try:
@@ -23,10 +24,9 @@ def main() -> None:
         return
     dask.config.update(dask.config.config, config)
     sys.path += [entry for entry in search_path if entry not in sys.path]
-    # The study reports lost workers and failed tasks itself.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     threading.Thread(target=_follow_parent, daemon=True).start()
-    asyncio.run(_serve(arguments))
+    with quiet():
+        asyncio.run(_serve(arguments))
 
 
 def _follow_parent() -> None:

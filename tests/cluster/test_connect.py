@@ -1,8 +1,10 @@
+import logging
 import os
 import signal
 import socket
 import subprocess
 import sys
+import threading
 
 import psutil
 import pytest
@@ -149,3 +151,12 @@ def test_the_fast_engine_is_reached_without_dask():
     modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "sidesway.tasks.engines.fast.engine" in modules
     assert not {"dask", "distributed", "openseespy", "xarray"} & set(modules)
+
+
+def test_what_fails_in_dasks_background_prints_no_traceback(client, caplog, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("tornado.application"), "handlers", [caplog.handler])
+    done = threading.Event()
+    client.loop.add_callback(divmod, 1, 0)
+    client.loop.add_callback(done.set)
+    assert done.wait(120)
+    assert not caplog.records
