@@ -125,6 +125,8 @@ def stall(tmp_path, monkeypatch):
         tally.touch()
 
         class Stalling(CurveJob):
+            together = 1
+
             def __call__(self, rows):
                 for values in super().__call__(rows):
                     if os.environ["SLURM_JOB_ID"] == job:
