@@ -1,6 +1,7 @@
 """The time and memory that it takes to refuse a file over each limit in docs/records.md."""
 
 import io
+import re
 import subprocess
 import sys
 import tempfile
@@ -99,9 +100,10 @@ TABLES = {
 def main() -> None:
     over = []
     print("limit                            CPU s    MB")
-    for name, write in (RECORDS | TABLES).items():
+    for name in RECORDS | TABLES:
         with tempfile.TemporaryDirectory() as scratch:
-            write(path := Path(scratch, "input"))
+            # A child inherits the peak memory of this process, so another one writes the file.
+            subprocess.run([sys.executable, __file__, name, path := Path(scratch, "input")])
             arguments = ["records", path, "--dt", "0.001", "--units", "g"]
             if name in TABLES:
                 arguments = ["regress", path, "--target", "x0"]
@@ -110,7 +112,7 @@ def main() -> None:
         seconds, megabytes = map(float, ran.stdout.split()[-2:])
         print(f"{name:32} {seconds:5.1f} {megabytes:5.0f}", flush=True)
         if (
-            "limit of" not in " ".join(ran.stderr.split())
+            not re.search(r"limit\s+of|far\s+more", ran.stderr)
             or seconds > SECONDS
             or megabytes > MEGABYTES
         ):
@@ -119,4 +121,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    if len(sys.argv) == 3:
+        (RECORDS | TABLES)[sys.argv[1]](Path(sys.argv[2]))
+    else:
+        main()

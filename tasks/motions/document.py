@@ -9,7 +9,7 @@ import numpy as np
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.errors import InputError
-from sidesway.tasks.inputs.limits import MAX_RECORD_POINTS, check_limit
+from sidesway.tasks.inputs.limits import MAX_RECORD_POINTS, LimitError, check_limit
 from sidesway.tasks.inputs.marks import CellError, Marks, convert
 from sidesway.tasks.inputs.names import quote
 from sidesway.tasks.inputs.numbers import NUMBER, number
@@ -137,6 +137,11 @@ class Document:
         check_limit(count, MAX_RECORD_POINTS, "points", self.source, "Check the header's count.")
         count = round(count)
         if self.is_start:
+            if len(values) >= count + 10:
+                raise LimitError(
+                    f"{self.source}: the header states {count} points, but far more follow. "
+                    "Correct the count, or remove what does not belong."
+                )
             return np.resize(values, count)
         if count <= len(values) < count + 10 and not values[count:].any():
             return values[:count]

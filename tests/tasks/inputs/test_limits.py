@@ -23,6 +23,7 @@ PEER = b"ACCELERATION TIME SERIES IN UNITS OF G\nNPTS= 400000, DT= .02\n"
         (lambda: b".1\n-.1\n" * 200_000, 0.02, "7,200 seconds"),
         (lambda: b"".join(b"%.1f -.1\n" % (n / 10) for n in range(100_000)), None, "7,200 seconds"),
         (lambda: PEER + b".1 -.1 .2 .1 -.2\n" * 80_000, None, "7,200 seconds"),
+        (lambda: PEER.replace(b"400000", b"40") + b".1 -.1\n" * 200_000, None, "far more follow"),
         (lambda: b'{"accel_data": [' + b"1," * 2_000_000 + b"1]}", 0.001, "2,000,000 points"),
     ],
 )
