@@ -18,7 +18,8 @@ _PR_SET_PDEATHSIG = 1
 def main() -> None:
     _die_with_parent()
     requests, replies = _take_pipes()
-    faulthandler.enable()
+    # In Python 3.14 the C stack would follow, and crowd the model's last words out of the log.
+    faulthandler.enable(**({"c_stack": False} if sys.version_info >= (3, 14) else {}))
     while True:
         try:
             call, folder, timeout, expected = pickle.load(requests)

@@ -20,7 +20,8 @@ def make_certificates(folder):
     new = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1"
     for rest in (
         "-subj /CN=ca -addext keyUsage=keyCertSign -keyout ca.key -out ca.pem",
-        "-subj /CN=member -CA ca.pem -CAkey ca.key -keyout key.pem -out cert.pem",
+        "-subj /CN=member -addext basicConstraints=CA:FALSE "
+        "-CA ca.pem -CAkey ca.key -keyout key.pem -out cert.pem",
     ):
         subprocess.run(f"{new} {rest}".split(), cwd=folder, check=True, capture_output=True)
     return folder / "ca.pem", folder / "cert.pem", folder / "key.pem"
