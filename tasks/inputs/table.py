@@ -133,7 +133,8 @@ def sheet_start(data: bytes, source: str, sheet: str | None = None) -> tuple[lis
     if len(data) < LARGE_BYTES // 10 or not is_zip(data):
         return [], 0
     count, rows = count_rows(data, source), choose_sheet(data, source, sheet, _START_CELLS)
-    return rows, max(count - len(rows), 0)
+    is_cut = sum(len(row.cells) for row in rows) > _START_CELLS // 2
+    return rows, max(count - len(rows), 0) * is_cut
 
 
 def choose_sheet(

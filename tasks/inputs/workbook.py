@@ -1,7 +1,6 @@
 """From an Excel workbook to rows of cells."""
 
 import io
-import re
 import warnings
 from typing import Any
 
@@ -49,13 +48,12 @@ def read_sheets(data: bytes, source: str, most: int | None = None) -> dict[str, 
 
 
 def count_rows(data: bytes, source: str) -> int:
-    """The rows that end in a value, without parsing them; 0 unless there is just one sheet."""
-    members = list_members(data, source)
-    sheets = [name for name in members if re.fullmatch(r"xl/worksheets/[^/]*\.xml", name)]
-    check_limit(sum(members.values()), MAX_FILE_BYTES, "bytes unpacked", source, _AS_CSV)
-    if len(sheets) != 1:
-        return 0
-    return next(x for n, x in read_members(data, source) if n in sheets).count(b"</v></c></row>")
+    """The rows that end in a value, without parsing them; 0 unless just one sheet is long."""
+    size = sum(list_members(data, source).values())
+    check_limit(size, MAX_FILE_BYTES, "bytes unpacked", source, _AS_CSV)
+    sheets = (xml for name, xml in read_members(data, source) if name.startswith("xl/worksheets/"))
+    long = [count for xml in sheets if (count := xml.count(b"</v></c></row>")) > 5]
+    return long[0] if len(long) == 1 else 0
 
 
 def _rows(sheet: Any, source: str, most: int | None) -> list[Row]:

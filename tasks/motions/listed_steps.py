@@ -66,9 +66,14 @@ class ListedSteps:
             file
             for file in beside
             if not file.steps
-            and len(file.names[0]) <= 3
+            and ("name" in file.path.stem.lower() or self._is_parallel(file, steps))
             and _likeness(file, steps) == max(_likeness(file, rival) for rival in rivals)
         ]
+
+    def _is_parallel(self, file: SideFile, steps: SideFile) -> bool:
+        """A note or a script may name a record too, but not in most of as many rows."""
+        naming = sum(key(cells[0]) in self._known for cells in file.names)
+        return len(file.names) == len(steps.lines) < 2 * naming
 
     def _named(self, cell: str, file: SideFile) -> list[PurePosixPath]:
         """Of several files of that name, those that the cell's folders or the list's point to."""

@@ -35,6 +35,11 @@ def names_scales(name: str) -> bool:
     return bool(_SCALES.search(words(name)))
 
 
+def is_other_list(name: str) -> bool:
+    """Whether the name is that of a list of peaks, lengths, spectra or scale factors."""
+    return names_scales(name) or bool(_LISTS.search(words(name)))
+
+
 def doubt(rows: list[Row], name: str) -> str | None:
     """Why rows of numbers seem to be no ground acceleration, if they do."""
     start = next((i for i, row in enumerate(rows) if _is_numbers(row)), 0)
@@ -45,7 +50,7 @@ def doubt(rows: list[Row], name: str) -> str | None:
     is_timed = any(is_time(cell) and cell != "T" for row in rows[:start] for cell in row.cells)
     if is_timed or plain_header.stated_step(header):
         return None
-    is_named = names_steps(said) or names_scales(said) or bool(_LISTS.search(said))
+    is_named = names_steps(said) or is_other_list(said)
     if not any("-" in row.text and _has_negative(row) for row in rows[start:]):
         # A pulse need not change sign either, but it starts from rest.
         from_rest = not re.search(r"[1-9]", next(filter(None, reversed(rows[start].cells))))

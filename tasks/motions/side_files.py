@@ -1,12 +1,14 @@
 """What a file that is kept beside records lists: their names, their time steps, or both."""
 
 import re
-from collections.abc import Container
+from collections import Counter
+from collections.abc import Callable, Container
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from sidesway.tasks.errors import InputError
+from sidesway.tasks.inputs.header import is_gap
 from sidesway.tasks.inputs.json_text import is_json, parse_json
 from sidesway.tasks.inputs.names import fold, quote
 from sidesway.tasks.inputs.numbers import number
@@ -14,7 +16,7 @@ from sidesway.tasks.inputs.rows import Row, split_lines, split_rows
 from sidesway.tasks.inputs.table import choose_sheet
 from sidesway.tasks.inputs.text import decode, decode_start
 from sidesway.tasks.inputs.workbook import is_workbook
-from sidesway.tasks.motions.not_motions import names_scales, names_steps, words
+from sidesway.tasks.motions.not_motions import is_other_list, names_scales, names_steps, words
 
 _LONGEST_STEP = 0.1
 # In bytes. A larger one is a record, and too slow to read twice.
@@ -56,13 +58,20 @@ def read_side_file(path: PurePosixPath, data: bytes, known: Container[str]) -> S
     is_list = bool(re.search(r"names\b", words(path.stem)))
     if rows and len(rows[0].cells) > 1 and any(map(names_steps, rows[0].cells)):
         is_list = len(rows) > 1 and _is_name(rows[1].cells[0], known, True)
-    naming = [row for row in rows if any(_is_name(cell, known, is_list) for cell in row.cells)]
+    votes = Counter(
+        place
+        for row in rows
+        for place, cell in enumerate(row.cells[:50])
+        if _is_name(cell, known, is_list) and key(cell) not in (key(path.name), key(path.stem))
+    )
     # A record's header may quote a file's name, above rows that do not.
-    if naming and 2 * sum(map(_has_words, rows)) + is_list * len(rows) >= len(rows):
-        return _table(path, rows, naming[0], known, is_list)
+    if votes and (is_list or 2 * sum(map(_has_words, rows)) >= len(rows)):
+        places = sorted(place for place in votes if 2 * votes[place] > max(votes.values()))
+        return _table(path, rows, places, lambda cell: _is_name(cell, known, is_list))
     is_named = names_steps(path.stem)
     while rows and _has_words(rows[0]):
-        is_named, rows = names_steps(rows[0].text) or is_named, rows[1:]
+        is_named |= names_steps(rows[0].text) and not re.search("[0-9]", rows[0].text)
+        rows = rows[1:]
     cells = [(row.line, cell) for row in rows for cell in row.cells if cell]
     steps = [cell for _, cell in cells]
     if is_named and steps and 1 in (len(rows), len(steps) / len(rows)) and _may_be_steps(steps):
@@ -85,7 +94,8 @@ def _rows(path: PurePosixPath, data: bytes, known: Container[str]) -> list[Row]:
             return [Row(1, [k, str(v)], k) for k, v in items if isinstance(v, int | float | str)]
         lines = split_lines(text, source)
         whole = [Row(i, [line.strip()], line) for i, line in enumerate(lines, 1) if line.strip()]
-        if any(key(row.text) in known and not row.text.strip().isdigit() for row in whole[:50]):
+        is_table = any(re.search(r"[\s,;|]0?[.,][0-9]+(?![^\s,;|])", row.text) for row in whole)
+        if not is_table and any(_is_name(row.cells[0], known) for row in whole):
             return whole  # Names, which may hold spaces and commas.
         rows = split_rows(lines, source)
         return [_with_name_joined(row, known) for row in rows if not row.text.startswith("#")]
@@ -94,6 +104,8 @@ def _rows(path: PurePosixPath, data: bytes, known: Container[str]) -> list[Row]:
 
 def _with_name_joined(row: Row, known: Container[str]) -> Row:
     """Where spaces separate the cells, "El Centro.txt" is still one name."""
+    if any(mark in row.text for mark in "\t;|") or row.cells != row.text.split():
+        return row
     for end in range(min(len(row.cells), 8), 1, -1):
         if (
             _is_name(name := " ".join(row.cells[:end]), known)
@@ -104,27 +116,35 @@ def _with_name_joined(row: Row, known: Container[str]) -> Row:
 
 
 def _table(
-    path: PurePosixPath, rows: list[Row], first: Row, known: Container[str], is_list: bool
+    path: PurePosixPath, rows: list[Row], places: list[int], is_name: Callable[[str], bool]
 ) -> SideFile:
-    places = [i for i, cell in enumerate(first.cells) if _is_name(cell, known, is_list)]
-    start = rows.index(first)
+    """`places` are the columns of names."""
+    naming = [row for row in rows if any(map(is_name, row.cells[places[0] :][:1]))]
+    width = max(places[-1] + 1, sorted(len(row.cells) for row in naming)[len(naming) // 2])
+    start = rows.index(naming[0])
     # Rows above may name files that are gone. They count, since lists are matched by row.
-    while start and _is_like(rows[start - 1], first, places[0]):
+    while start and _is_like(rows[start - 1], naming[0], places[0]):
         start -= 1
-    header = rows[start - 1].cells if start else []
-    header = [cell for cell in header if not cell.startswith(("(", "["))]
-    rows = rows[start:]
-    columns = [
-        [row.cells[i] if i < len(row.cells) else "" for row in rows]
-        for i in range(len(first.cells))
+    above = [
+        [cell for cell in row.cells if not cell.startswith(("(", "["))]
+        for row in rows[max(start - 2, 0) : start]
     ]
+    headers = [cells for cells in above if len(cells) == width and _is_header(cells)]
+    header = max(headers, key=lambda cells: sum(map(len, cells)), default=[])
+    rows = rows[start:]
+    columns = [[row.cells[i] if i < len(row.cells) else "" for row in rows] for i in range(width)]
     found = [i for i in range(len(columns)) if i not in places and _may_be_steps(columns[i])]
-    if len(header) == len(columns) > 1:
-        found = [i for i, name in enumerate(header) if names_steps(name) and i not in places]
-    elif names_scales(path.stem) or "pga" in words(path.stem):
+    if named := [i for i, name in enumerate(header) if names_steps(name) and i not in places]:
+        found = [i for i in named if any(number(cell) is not None for cell in columns[i])]
+    elif header:
+        found = [i for i in found if not is_other_list(header[i]) and _are_round(columns[i])]
+    elif is_other_list(path.stem) and not names_steps(path.stem):
         found = []
     elif not names_steps(path.stem) or len(found) > 1:
         found = [i for i in found if _are_round(columns[i])]
+    others = (cell for i, cell in enumerate(naming[0].cells) if i not in places)
+    if len(naming) == 1 and not header and any(c and number(c) is None for c in others):
+        found = []  # A sentence, or a line of a script.
     if len({tuple(columns[i]) for i in found}) > 1:
         raise InputError(
             f"{path}: columns {found[0] + 1} and {found[1] + 1} could both be the time steps. "
@@ -140,7 +160,7 @@ def _table(
 
 
 def _is_name(cell: str, known: Container[str], may_be_number: bool = False) -> bool:
-    return bool(cell) and key(cell) in known and (may_be_number or number(cell) is None)
+    return not is_gap(cell) and key(cell) in known and (may_be_number or number(cell) is None)
 
 
 def _is_like(row: Row, other: Row, place: int) -> bool:
@@ -152,6 +172,10 @@ def _is_like(row: Row, other: Row, place: int) -> bool:
     name, suffix = row.cells[place], PurePosixPath(other.cells[place]).suffix
     is_alike = name.endswith(suffix) if suffix else bool(re.search("[0-9]", name))
     return is_alike and all(number(cell) is None for cell in other.cells)
+
+
+def _is_header(cells: list[str]) -> bool:
+    return sum(map(bool, cells)) > 1 and all(number(cell) is None for cell in cells)
 
 
 def _has_words(row: Row) -> bool:

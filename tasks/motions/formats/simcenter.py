@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from sidesway.tasks.errors import InputError, warn
-from sidesway.tasks.inputs.names import listing
+from sidesway.tasks.inputs.names import fold, listing, quote
 from sidesway.tasks.motions.channel import Channel, NotRecordError
 
 # The older files hold one motion, with a key for each direction.
@@ -49,11 +49,18 @@ def read(content: dict[str, Any], source: str) -> list[Channel]:
     events = _events(content, source)
     channels, others = [], []
     for event in events:
+        for pattern in event.pattern:
+            if all(fold(pattern.series) != fold(series.name) for series in event.series):
+                raise InputError(
+                    f"{source}: a pattern names the timeSeries {quote(pattern.series)}, but there "
+                    "is none of that name. Mend the name."
+                )
         for series in event.series:
             label = f"{event.name} {series.name}".strip() if len(events) > 1 else series.name
-            uses = [each for each in event.pattern if each.series == series.name]
+            uses = [each for each in event.pattern if fold(each.series) == fold(series.name)]
             uses = uses or [_Pattern(timeSeries=series.name)]
-            if event.type != "Seismic" or any(use.type != "UniformAcceleration" for use in uses):
+            kinds = {fold(event.type), *(fold(use.type) for use in uses)}
+            if kinds != {"seismic", "uniformacceleration"}:
                 others.append(f"{label} ({event.type}, {uses[0].type})")
                 continue
             if event.count and abs(event.count - len(series.data)) > 1:

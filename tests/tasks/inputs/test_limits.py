@@ -3,6 +3,7 @@
 import io
 import zipfile
 
+import openpyxl
 import pytest
 
 from sidesway.tasks.errors import InputError
@@ -48,6 +49,23 @@ def test_a_table_over_a_limit_is_refused_unparsed(tmp_path, width, length, limit
     (tmp_path / "a").write_bytes(header + (b"\n" + b"1," * (width - 1) + b"1") * length + DAMAGE)
     with pytest.raises(InputError, match=limit):
         read_table(tmp_path / "a")
+
+
+def test_a_workbook_is_sized_up_from_its_first_rows(tmp_path):
+    book = openpyxl.Workbook()
+    book.create_sheet("Notes").append(["Made in", 2020])
+    book.active.append([-0.1])
+    book.save(tmp_path / "small.xlsx")
+    rows = b"".join(b"<row><c><v>-.%d</v></c></row>" % (n**3 % 99991) for n in range(40_000))
+    with (
+        zipfile.ZipFile(tmp_path / "small.xlsx") as small,
+        zipfile.ZipFile(tmp_path / "a", "w") as a,
+    ):
+        for name in small.namelist():
+            ending = (rows + DAMAGE) * name.endswith("sheet1.xml") + b"</sheetData>"
+            a.writestr(name, small.read(name).replace(b"</sheetData>", ending))
+    with pytest.raises(InputError, match="7,200 seconds"):
+        read(tmp_path / "a", dt=0.2, units="g")
 
 
 def test_zips_in_a_zip_are_counted_before_any_record_is_read(tmp_path):

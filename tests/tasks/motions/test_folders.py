@@ -24,6 +24,10 @@ LAYOUTS = {
         {"set.csv": "id,file,PGA (g),dt (s)\n1,A,0.05,0.01\n2,B,0.04,0.005\n3,C,0.03,0.02\n"},
     ),
     "table with peaks": (ABC, {"set.txt": "a.th .0913 .01\nb.th .0442 .005\nc.th .0871 .02\n"}),
+    "table with a title and units": (
+        ABC,
+        {"set.csv": "Set a\n\nfile,Δt,n\n-,(s),-\na.th,.01,150\nb.th,.005,150\nc.th,.02,150\n"},
+    ),
     "decimal commas": (ABC, {"set.csv": "a.th;0,01\r\nb.th;0,005\r\nc.th;0,02\r\n"}),
     "spaces in names": (
         ["El Centro.txt", "Kobe 1.txt", "Taft.txt"],
@@ -125,6 +129,8 @@ def test_a_list_is_not_for_another_sets_records(folder):
         ({"names.txt": "a.th\nb.th\nc.th\n", "dts.txt": "0.01\n0.02\n"}, "no row of dts.txt"),
         ({"x.txt": "a.th 0.01", "y.txt": "a.th 0.02"}, r"0.01 s \(.*x.txt, line 1\) and as 0.02"),
         ({"x.txt": "a.th 0.01 0.02\nb.th 0.02 0.01"}, "columns 2 and 3"),
+        ({"x.txt": "a.th\tn/a\nb.th\t0.01\nc.th\t0.01"}, "x.txt, line 1: 'n/a'"),
+        ({"x.txt": "a.th\nb.th\t0.01\nc.th\t0.01"}, "x.txt, line 1: ''"),
         ({"x.csv": "file,dt\na.th,0.01\nb.th,?\nc.th,0.01"}, r"x.csv, line 3: '\?'"),
     ],
 )
@@ -152,6 +158,17 @@ def test_what_is_no_motion_is_passed_over_by_name(folder):
     records, text = said(folder(ABC, others), dt=0.01, units="g")
     assert [r.name for r in records] == ABC and all(name in text for name in others)
     assert "scale factors in GMR_sf_used.txt are not applied" in text
+
+
+def test_notes_and_scripts_that_name_a_record_give_no_step(folder):
+    others = {
+        "DT.txt": "0.01\n0.005\n0.02\n",
+        "readme.txt": "Run gm1.txt with 0.05 damping",
+        "run.tcl": "set dt 0.002\nset file gm2.txt\nset zeta 0.05\n",
+    }
+    assert [
+        r.dt for r in read(folder(["gm1.txt", "gm2.txt", "gm3.txt"], others), units="g")
+    ] == STEPS
 
 
 def test_the_uncorrected_copy_of_a_record_is_not_counted_too(folder, texts):

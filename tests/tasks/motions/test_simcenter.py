@@ -34,6 +34,10 @@ def test_each_series_has_its_own_step_factor_and_direction():
     assert read(event()) == [("e:x", 0.01, 0.6, False), ("e:z", 0.02, 0.3, True)]
 
 
+def test_remarks_around_the_json_change_nothing():
+    assert read(f"```json\n// Mine\n{json.dumps(event())}\n```") == read(event())
+
+
 def test_the_older_files_have_a_key_for_each_direction():
     assert read({"dT": 0.02, "accel_data": DATA}) == [("e", 0.02, 0.3, False)]
     assert [row[3] for row in read({"dT": 0.02, "data_x": DATA, "data_z": DATA})] == [False, True]
