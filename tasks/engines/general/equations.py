@@ -43,7 +43,7 @@ class Equations:
     """
 
     def __init__(self, model: Model, layout: Layout, pushed: Shape | None = None) -> None:
-        self.model, self.unknowns = model, Unknowns(model)
+        self.model, self.unknowns = model, Unknowns(model, layout.constraints[0])
         self._index = {freedom: i for i, freedom in enumerate(self.unknowns.freedoms)}
         self._ties = self._tie_matrix()
         self.size, freedom, floors = (
@@ -51,7 +51,14 @@ class Equations:
             layout.direction - 1,
             layout.floor_nodes,
         )
-        self.mass, self.mass_damping, self.shaking, self.lateral_masses = self._inertia(freedom)
+        mass, damping, shaking, self.lateral_masses = self._inertia(freedom)
+        own, ends = slice(self.size), slice(self.size, None)
+        self.mass, self.end_mass, self.mass_damping = (
+            mass[own, own],
+            mass[ends, own],
+            damping[own, own],
+        )
+        self.shaking, self.end_shaking = shaking[own], shaking[ends]
         self._materials: dict[int, Floats] = {}
         springs, leans = self._element_rows()
         self.springs = [row for row in springs if row.material is not None]
@@ -99,7 +106,7 @@ class Equations:
             lumps += [(shape, mass, alpha, parts.shaken) for shape, mass in parts.masses]
         nodal = self._matrix(lump[0] for lump in lumps)
         mass, alpha, times = np.array([lump[1:] for lump in lumps]).reshape(-1, 3).T
-        moved = (nodal @ self._ties)[:, : self.size]
+        moved = nodal @ self._ties
         along = np.array([i == direction for _, i in self.unknowns.freedoms], float)
         inertia = mass * (nodal @ along)
         free = np.diff(self._ties.indptr) > 0

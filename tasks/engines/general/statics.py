@@ -11,11 +11,12 @@ from sidesway.tasks.engines.general.bank import Bank, State
 from sidesway.tasks.engines.general.equations import Equations
 from sidesway.tasks.engines.general.kernel.layout import NOTE
 from sidesway.tasks.engines.general.modes import Solution, solve_modes
+from sidesway.tasks.engines.general.pattern import pattern_of
 from sidesway.tasks.engines.general.plan import plan_for
 from sidesway.tasks.engines.interface import Outcome
 
-# Of the loads. A static step is solved a few times, since the arms' moments lag by one.
-_TOLERANCE, _FEWEST = 1e-9, 3
+# Of the loads. A static step is solved twice at least, since no mass steadies its matrix.
+_TOLERANCE, _FEWEST = 1e-9, 2
 _ONE_STEP = np.zeros(1)
 
 
@@ -24,7 +25,8 @@ class Statics:
 
     def __init__(self, equations: Equations) -> None:
         self.equations = equations
-        self.plan, weights = plan_for(equations)
+        pattern, weights = pattern_of(equations)
+        self.plan = plan_for(pattern)
         self.at, self._bank = self.plan.at, Bank(self.plan)
         self.state = self._bank.state(0)
         self.values = self.state.values
@@ -39,7 +41,7 @@ class Statics:
         forces = self._loads.T @ np.array([factors.get(i, 0.0) for i in range(len(patterns))])
         size = self.equations.size
         values[at["unknowns"]["load"][self.plan.rank]] = forces[:size]
-        values[at["arms"]["load_x"]], values[at["arms"]["load_y"]] = forces[size:].reshape(-1, 2).T
+        values[at["ends"]["load"]] = forces[size:]
         values[at["leans"]["tension"][: len(self.equations.leans)]] = [
             sum(f * patterns[i].tensions.get(row.element or 0, 0.0) for i, f in factors.items())
             for row in self.equations.leans
@@ -74,9 +76,12 @@ class Statics:
 
     def displacements(self) -> Floats:
         """Of the unknowns, and then of the arms' ends."""
-        arms = self.at["arms"]
-        ends = np.column_stack([arms["swing_x"], arms["swing_y"]]).ravel()
-        return self.values[np.append(self.at["unknowns"]["displacement"][self.plan.rank], ends)]
+        values, arms = self.values, self.at["arms"]
+        x, y, rest_x, rest_y, turn = (
+            values[arms[f]] for f in ("x", "y", "rest_x", "rest_y", "turn")
+        )
+        ends = np.column_stack([x - rest_x + turn * rest_y, y - rest_y - turn * rest_x])
+        return np.append(values[self.at["unknowns"]["displacement"][self.plan.rank]], ends)
 
     def _put_at_rest(self) -> None:
         at, values, equations = self.at, self.values, self.equations
@@ -88,7 +93,9 @@ class Statics:
         values[leans["beta"]] = [r.rayleigh.current + r.rayleigh.committed for r in equations.leans]
         reaches = np.reshape([arm.reach for arm in equations.unknowns.arms], (-1, 2))
         for axis, reach in zip("xy", reaches.T, strict=True):
-            values[at["arms"][axis]] = values[at["arms"][f"rest_{axis}"]] = reach
+            for field in (axis, f"rest_{axis}", f"base_{axis}"):
+                values[at["arms"][field]] = reach
+        values[at["ends"]["shaking"]] = equations.end_shaking
         values[at["springs"]["low"]] = math.inf
         notes, place = np.zeros(len(equations.springs), NOTE), 0
         for note, row in zip(notes, equations.springs, strict=True):

@@ -29,7 +29,10 @@ FIELDS = {
     "springs": ("low", "high", "rise", "fall", "converged", "before"),
     # The next rows have a force beside the matrix: P-Δ, or a mode's damping.
     "leans": ("factor", "tension", "beta", "viscosity", "extra", "previous"),
-    "arms": ("x", "y", "rest_x", "rest_y", "turn", "swing_x", "swing_y", "load_x", "load_y"),
+    # An arm's reach: now, at rest, and as the rows' weights have it. The rest is `swing`.
+    "arms": ("x", "y", "rest_x", "rest_y", "base_x", "base_y", "turn"),
+    # Two for each arm, in x and y. `carried` is from the rows, and `applied` from loads and mass.
+    "ends": ("swing", "load", "shaking", "carried", "applied"),
     "weights": ("value",),
     "matrix": ("value",),
     "lower": ("value",),  # L, with the inverse of each pivot on its diagonal
@@ -79,7 +82,8 @@ class Tables(NamedTuple):
 
     strains: Sums  # each row's, from the unknowns
     offsets: Sums  # each row's, from the arms
-    pulls: Sums  # on each arm's end, in x and y
+    carried: Sums  # at each arm's end
+    inertia: Sums  # likewise
     forward: Sums  # each unknown's resisting force, and its part of the forward substitution
     backward: Sums
     eliminated: Sums  # from each entry of the matrix
@@ -90,6 +94,9 @@ class Tables(NamedTuple):
     first_columns: Any  # by row
     axial_rows: Any  # by lean
     mover_unknowns: Any
+    swung_rows: Any
+    reach_starts: Any  # by end
+    reaches: Any  # triples: a row, its weight on that end, and its weight on the arm's rotation
     first_arm_row: int
     first_drift_row: int
 
@@ -103,6 +110,7 @@ class System(NamedTuple):
     springs: Any
     leans: Any
     arms: Any
+    ends: Any
     weights: Any
     matrix: Any
     lower: Any

@@ -13,6 +13,7 @@ from numba.extending import intrinsic
 from sidesway.tasks.engines.fast.jit import called, entry, spliced
 from sidesway.tasks.engines.fast.lanes import beyond, choose, fill_wide, maximum, minimum
 from sidesway.tasks.engines.fast.pointers import reference
+from sidesway.tasks.engines.general.kernel.arms import pull, swing
 from sidesway.tasks.engines.general.kernel.layout import LANES, System, get, put, total
 from sidesway.tasks.engines.general.kernel.solver import correct, refactor, stiffen
 from sidesway.tasks.engines.general.kernel.springs import commit, settle, touch
@@ -43,10 +44,12 @@ def run(arrays: System) -> None:
     while running and running == started:
         _measure(system, running)
         done = _converged(system, running, _misfit_leans(system))
+        if system.arms.size:
+            pull(system, done)
         _take(system, done)
         running, moving = _advance(system, running, done)
         if system.arms.size:
-            _swing(system, done)
+            swing(system, done)
         refactor(system)
         correct(system, moving)
 
@@ -185,36 +188,3 @@ def _advance(system: System, running: int, done: int) -> tuple[int, int]:
             head.drive[lane] = run.scale * _number_at(run.ground + 8 * run.steps)
             run.solved, moving = run.solved + 1, moving | bit
     return running, moving
-
-
-@called
-def _swing(system: System, done: int) -> None:
-    """Turn the joints' arms, as OpenSees does once a step, and add what that brings.
-
-    Their moments come from forces in equilibrium, before the arms' ends are moved on, or else a
-    stiff member would make much of a small misfit.
-    """
-    pool, rows, tables = system.pool, system.rows, system.tables
-    for index in range(system.arms.size):
-        arm, row = system.arms[index], rows[tables.first_arm_row + index]
-        turn, x, y = get(row.strain), get(arm.x), get(arm.y)
-        step = turn - get(arm.turn)
-        x, y = choose(done, x - step * y, x), choose(done, y + step * x, y)
-        moved_x, moved_y = x - get(arm.rest_x), y - get(arm.rest_y)
-        pull_x = get(arm.load_x) - total(pool, tables.pulls, 2 * index)
-        pull_y = get(arm.load_y) - total(pool, tables.pulls, 2 * index + 1)
-        put(row.force, pull_x * moved_y - pull_y * moved_x)
-        put(arm.x, x)
-        put(arm.y, y)
-        put(arm.turn, choose(done, turn, get(arm.turn)))
-        swing_x = moved_x + turn * get(arm.rest_y) - step * moved_y
-        swing_y = moved_y - turn * get(arm.rest_x) + step * moved_x
-        put(arm.swing_x, choose(done, swing_x, get(arm.swing_x)))
-        put(arm.swing_y, choose(done, swing_y, get(arm.swing_y)))
-    rate = get(system.head[0].rate)
-    for index in range(rows.size):
-        if tables.offsets.starts[index] < tables.offsets.starts[index + 1]:
-            row, offset = rows[index], total(pool, tables.offsets, index)
-            stiffness = get(row.slope) + rate * get(row.damping)
-            put(row.force, get(row.force) + stiffness * (offset - get(row.offset)))
-            put(row.offset, offset)
