@@ -36,6 +36,7 @@ _LISTS = (
 _VECTORS = dict.fromkeys(
     ("eleForce", "nodeAccel", "nodeCoord", "nodeDisp", "nodeMass", "nodeReaction", "nodeVel"), 1
 ) | {"nodeEigenvector": 2}
+_SETTINGS = ("constraints", "numberer", "system", "algorithm", "integrator", "analysis")
 _FIBER_SECTIONS = ("Fiber", "fiberSec", "NDFiber")
 
 
@@ -74,6 +75,7 @@ class Program:
             [path, server], stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="latin-1"
         )
         self._section: list[str] = []
+        self._settings: dict[str, str] = {}
         self._integrations: dict[int, Sequence[Any]] = {}
 
     def __enter__(self) -> Self:
@@ -126,11 +128,25 @@ class Program:
         if name == "beamIntegration":
             self._integrations[arguments[1]] = [arguments[0], *arguments[2:]]
             return None
+        if name == "integrator" and arguments[0] == "GimmeMCK" and "analysis" in self._settings:
+            return self._restart(_line([name, *arguments]))
+        if name == "wipeAnalysis":
+            self._settings.clear()
+        elif name in _SETTINGS:
+            self._settings[name] = _line([name, *arguments])
         words = self.evaluate(_line([_RENAMED.get(name, name), *self._spelled(name, arguments)]))
         values = [_value(word) for word in words.split()]
+        if name == "eigen" and not values:
+            raise ProgramError("OpenSees found no eigenvalues.")
         if name in _LISTS or _VECTORS.get(name) == len(arguments) or len(values) > 1:
             return values
         return values[0] if values else None
+
+    def _restart(self, integrator: str) -> None:
+        """The program does not hand this integrator to an analysis that is already defined."""
+        settings = self._settings | {"integrator": integrator}
+        lines = [settings[name] for name in _SETTINGS if name in settings]
+        self.evaluate("; ".join(["wipeAnalysis", *lines, "initialize"]))
 
     def _spelled(self, name: str, arguments: Sequence[Any]) -> Sequence[Any]:
         kind = arguments[0] if arguments else None

@@ -26,7 +26,7 @@ from sidesway.tasks.errors import InputError
 from sidesway.tasks.motions.record import Record
 
 _TREMOR = Record("tremor", 0.01, 0.001 * np.sin(np.linspace(0, np.pi, 11)))
-_ASSIGNED = re.compile(r"(?:^|;)\s*(?:p?set\s+(\w+)\s|(\w+)\s*=)", re.MULTILINE)
+_ASSIGNED = re.compile(r"(?:^|;)\s*(?:p?set\s+(\w+)\s|([\w, ]+)=)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -49,16 +49,20 @@ class OutsideError(InputError):
 
 def survey(folder: Path, draft: OwnModel, parameters: Mapping[str, float]) -> Survey:
     """Build the model in a copy of `folder`, and see what it needs. `draft` has no files yet."""
+    known = [draft.script]
     while True:
         root = Path.cwd() if draft.function else Path(tempfile.mkdtemp(dir=Path.cwd()))
         scratch, failure = Scratch(root), None
         try:
-            found = _survey(folder, scratch, draft, parameters)
+            found = _survey(folder, known, scratch, draft, parameters)
         except InputError as error:
             failure = error
-        if levels := _levels_above(folder, scratch):
+        missed = _missed(folder, scratch)
+        if levels := max((name.split("/").count("..") for name in missed), default=0):
             raise OutsideError(levels)
-        if amended := _amended(draft, scratch):
+        if more := [name for name in missed if name not in known and "/." not in f"/{name}"]:
+            known += more
+        elif amended := _amended(draft, scratch):
             draft = amended
         elif failure:
             raise failure
@@ -113,14 +117,19 @@ def assigned_names(model: OwnModel) -> list[str]:
     """The names that the model's code seems to set."""
     files = model.files()
     code = [files[n].decode("latin-1") for n in files if n.lower().endswith((".py", ".tcl"))]
-    return list(dict.fromkeys(a or b for text in code for a, b in _ASSIGNED.findall(text)))
+    targets = " ".join(a or b for text in code for a, b in _ASSIGNED.findall(text))
+    return list(dict.fromkeys(re.findall(r"\w+", targets)))
 
 
 def _survey(
-    folder: Path, scratch: Scratch, draft: OwnModel, parameters: Mapping[str, float]
+    folder: Path,
+    known: list[str],
+    scratch: Scratch,
+    draft: OwnModel,
+    parameters: Mapping[str, float],
 ) -> Survey:
     root = scratch.root
-    available = gather.copy_nearby(folder, root, draft.script)
+    available = gather.copy_nearby(folder, root, *known)
     copied = _stamps(root, available)
     with gather.reading() as opened, standing(draft, scratch, parameters) as found:
         ops, recording = found.ops, found.recording
@@ -150,12 +159,14 @@ def _survey(
     return Survey(model, recording, modes.lateral_periods(), lines, noted)
 
 
-def _levels_above(folder: Path, scratch: Scratch) -> int:
-    """How far up the files lie that the script looked for in vain, and would find at home."""
-    absent = [path for path in scratch.read if not path.exists()]
+def _missed(folder: Path, scratch: Scratch) -> list[str]:
+    """The files that the script looked for in vain, and would find at home."""
+    absent = [
+        path for path in scratch.read - scratch.recorded - scratch.written if not path.exists()
+    ]
     names = [os.path.relpath(p, scratch.root) for p in absent if p.anchor == scratch.root.anchor]
-    at_home = [name for name in names if find_path(name, folder).is_file()]
-    return max((Path(name).parts.count("..") for name in at_home), default=0)
+    at_home = [path for name in names if (path := find_path(name, folder)).is_file()]
+    return sorted(Path(os.path.relpath(path, folder)).as_posix() for path in at_home)
 
 
 def _amended(draft: OwnModel, scratch: Scratch) -> OwnModel | None:

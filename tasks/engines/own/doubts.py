@@ -146,7 +146,7 @@ def doubt_variables(parameters: Mapping[str, float], scratch: Scratch) -> Iterat
     for name, (own, place) in scratch.replaced.items():
         median = parameters[name]
         if not isinstance(own, int | float):
-            yield f"{place}: the variable {name} takes the place of {own!r:.40}, which is no number."
+            yield f"{place}: the variable {name} takes the place of {own!r:.40}, not of a number."
         elif own and not 0.5 <= median / own <= 2:
             yield (
                 f"{place}: the script sets {name} to {own:g}, and the study's median is "

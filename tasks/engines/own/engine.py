@@ -81,7 +81,7 @@ class _Analyses(ABC):
                 dt=dt,
                 collapse_drift=collapse_drift,
                 direction=layout.direction,
-                system=choose_system(ops, commands, layout),
+                system=choose_system(ops, commands),
                 constraints=layout.constraints,
             )
         if response.outcome == Outcome.LOST and response.steps == 0:

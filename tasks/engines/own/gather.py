@@ -22,11 +22,16 @@ _CODE = (".py", ".tcl")
 _NOT_SOURCES = ("pyvenv.cfg", "conda-meta", "zarr.json")
 
 
-def copy_nearby(source: Path, target: Path, script: str) -> list[str]:
-    """Copy what the model might need, nearest first, so that trying it changes nothing."""
+def copy_nearby(source: Path, target: Path, *known: str) -> list[str]:
+    """Copy what the model might need, so that trying it changes nothing.
+
+    There is only so much room, so what is near the `known` files goes first.
+    """
     names: list[str] = []
     room = _MOST_BYTES
-    for path in dict.fromkeys([*_walk((source / script).parent, target), *_walk(source, target)]):
+    folders = dict.fromkeys([*((source / name).parent for name in known), source])
+    near = [path for folder in folders for path in _walk(folder, target)]
+    for path in dict.fromkeys([*(source / name for name in known), *near]):
         with suppress(OSError):
             size = path.stat().st_size
             if size <= min(room, MAX_MODEL_BYTES) or (path.suffix in _CODE and size < 1e6):

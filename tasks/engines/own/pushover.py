@@ -52,7 +52,7 @@ def push(
         ops.load(node, *(load if freedom == direction else 0.0 for freedom in freedoms))
     ops.constraints(*layout.constraints)
     ops.numberer("RCM")
-    ops.system(choose_system(ops, [c for c in commands if c.name != "modalDamping"], layout))
+    ops.system(choose_system(ops))
     control = _leader(commands, floors[-1], direction)
 
     def attempt(size: float) -> int:

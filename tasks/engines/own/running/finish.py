@@ -15,7 +15,7 @@ _GRAVITY_STEPS = 10
 
 @dataclass(frozen=True)
 class Finished:
-    """`added` are the gravity patterns that the script left unapplied, and that `commands` apply."""
+    """`added` are the gravity patterns that only `commands` apply, not the script."""
 
     commands: list[Command]
     added: list[Pattern]
@@ -31,7 +31,12 @@ def finish(build: Build, handler: tuple[object, ...], size: float, transient: bo
         )
     owners = list(dict.fromkeys(owner for _, owner in build.entries if owner))
     _check_applied([owner for owner in owners if owner.applied and not owner.removed], build.up)
-    doubts: list[str] = []
+    doubts = [
+        f"{owner.command.place}: these small lateral loads are applied along with gravity, so they "
+        "are taken for notional loads, and stay on. If they are a pushover's, define them later."
+        for owner in owners
+        if owner.applied and not owner.removed and _is_lateral(owner, build.up)
+    ]
     stands = any(owner.applied and owner.resultants(build.up)[1] for owner in owners)
     idle = [owner for owner in owners if not owner.applied]
     roles = {owner: _role(owner, build, stands, transient, doubts) for owner in idle}
@@ -58,6 +63,11 @@ def finish(build: Build, handler: tuple[object, ...], size: float, transient: bo
         commands += [command for one in added for command, owner in build.entries if owner is one]
         commands += _gravity_analysis(handler, size, place)
     return Finished(commands, added, doubts)
+
+
+def _is_lateral(pattern: Pattern, up: int | None) -> bool:
+    sideways, down = pattern.resultants(up)
+    return sideways > down
 
 
 def _check_applied(applied: list[Pattern], up: int | None) -> None:

@@ -1,4 +1,4 @@
-"""Plotting packages that draw nothing, so that a script's figures cost no time and need no screen."""
+"""Plotting packages that draw nothing, so that figures cost no time and need no screen."""
 
 import sys
 from collections.abc import Iterator

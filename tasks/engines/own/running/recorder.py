@@ -25,6 +25,7 @@ from sidesway.tasks.engines.own.running.vocabulary import (
 
 Edit = Callable[[Command], Sequence[Command]]
 _SUPPORT_MOTIONS = ("imposedMotion", "imposedSupportMotion")
+_BANDED = re.compile("Band|ProfileSPD")
 # ARPACK starts from a vector that depends on earlier calls, which shows in the last digits.
 _EIGEN_DIGITS = 11
 
@@ -187,6 +188,8 @@ class ScriptRecorder(Recorder):
             return None
         if name == "remove" and self._is_withheld(arguments):
             return None
+        if name == "system" and _BANDED.match(str(arguments[0])) and self._is_large():
+            command = command._replace(arguments=("UmfPack",))
         if name == "loadConst":
             self._abandoned = self._abandoned or build.unconverged
         if name in ("analyze", "responseSpectrumAnalysis"):
@@ -203,6 +206,10 @@ class ScriptRecorder(Recorder):
         for step in steps:
             self._note(step, values)
         return [float(f"{value:.{_EIGEN_DIGITS}g}") for value in values]
+
+    def _is_large(self) -> bool:
+        """Such a model's gravity analysis takes seconds on a banded solver, for each sample."""
+        return len(self.ops.getNodeTags()) > 100
 
     def _hold(self, command: Command, places: Sequence[str]) -> None:
         """A support that the script moves is one that our ground motion moves."""

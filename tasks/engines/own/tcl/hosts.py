@@ -30,11 +30,12 @@ proc sidesway_send {args} {
     split [string map {\x1d \n} $reply] \x1f
 }
 """
-# A new interpreter has none of the host's commands, and nothing of the last script's.
+# A new interpreter has none of the host's commands, and nothing of the last script's. With
+# `join`, Tcl does not take the host's file for the place of the code.
 _INSIDE = """
 interp create model
 interp alias model ::sidesway::send {{}} sidesway_send
-model eval {}
+model eval [join [list {}]]
 """
 
 

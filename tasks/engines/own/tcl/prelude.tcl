@@ -54,7 +54,13 @@ proc ::sidesway::with_body {name args} {
     dict set bodies $level [split $place \n]
     set code [catch {uplevel 1 $body} result options]
     dict unset bodies $level
-    if {$code == 1} {return -code error -errorcode [dict get $options -errorcode] $result}
+    if {$code != 1} return
+    set trace [dict get $options -errorinfo]
+    if {$place ne "" && [regexp {.*\("uplevel" body line (\d+)\)} $trace -> line]} {
+        lassign [split $place \n] file first
+        append trace "\n    (file \"$file\" line [expr {$first + $line - 1}])"
+    }
+    return -code error -errorcode [dict get $options -errorcode] -errorinfo $trace $result
 }
 
 proc ::sidesway::nothing {args} {}
@@ -87,7 +93,7 @@ proc ::sidesway::start {commands ignored seed constants variables placeholders} 
 proc ::sidesway::first_use {name value _ _ operation} {
     trace remove variable ::$name {read write} [list ::sidesway::first_use $name $value]
     if {$operation eq "write"} {
-        ask replaced [places] $name [set ::$name]
+        ask replaced {} [info script] $name [set ::$name]
         set ::$name $value
     }
 }

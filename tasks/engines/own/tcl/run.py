@@ -132,8 +132,13 @@ class _Answers:
             os.chdir(path)  # For the files that commands name.
         return path.as_posix()
 
-    def _replaced(self, places: list[str], name: str, value: str) -> None:
-        self._scratch.replaced[name] = number(value), places[0] if places else ""
+    def _replaced(self, places: list[str], file: str, name: str, value: str) -> None:
+        """Tcl does not tell which line of the file it was."""
+        text = Path(file).read_text(errors="replace")
+        found = re.search(rf"^[^#\n]*\bp?set\s+(::)?{re.escape(name)}\s", text, re.MULTILINE)
+        line = text.count("\n", 0, found.start()) + 1 if found else 0
+        place = self._scratch.name(file) + f", line {line}" * bool(line)
+        self._scratch.replaced[name] = number(value), place
 
     def _constant(self, places: list[str], name: str, value: str) -> None:
         if not isinstance(found := number(value), str):

@@ -8,6 +8,7 @@ _OUTPUT = re.compile(
     r"(recorder|puts|file\s+mkdir|logFile|print|printModel|database)\s"
     r"|set\s+\S+\s+\[open\s.*\s[\"{]?[wa]\+?[\"}]?\s*\]"
 )
+_OTHER_CALL = re.compile(r"\[\s*(?!(open|file|format|lindex|expr|llength|clock|string)\s)")
 # Only joining is allowed on the way: no arithmetic, comparison or choice.
 _JOINED = re.compile(r"(?:set|append)\s+(?:::)?(\w+)\s+(?:[^\[]|\[(?:file\s+join|format)\s)*")
 
@@ -21,7 +22,7 @@ def names_only_output(name: str, texts: Iterable[str]) -> bool:
     for each in names:
         use = re.compile(rf"\$\{{?(::)?{each}\b|\[(set|info\s+exists)\s+(::)?{each}\s*\]")
         for command in filter(use.search, commands):
-            if _OUTPUT.match(command):
+            if _OUTPUT.match(command) and not _OTHER_CALL.search(command):
                 continue
             if not (made := _JOINED.fullmatch(command)):
                 return False

@@ -177,7 +177,7 @@ def test_a_sample_that_buckles_is_unstable(read):
 @pytest.mark.parametrize(
     ("body", "message"),
     [
-        (COLUMN, "returned None"),
+        (COLUMN + "return [1, 2]", "returned .1, 2."),
         (COLUMN + "1 / 0", r'ZeroDivisionError(?s:.*)File "model.py", line 8'),
         (COLUMN + "if", "SyntaxError"),
         (COLUMN + "import no_such_helper", "No module named 'no_such_helper'"),
@@ -223,7 +223,7 @@ def test_a_wrong_name_or_engine_is_refused(read, tmp_path):
     [
         (COLUMN + RETURN, {}, "no Rayleigh or modal damping"),
         (COLUMN + DAMP + RETURN.replace("9.81", "386.1"), {}, "model's units"),
-        (COLUMN + DAMP + RETURN, {"fy": 1}, "never mentions the variable 'fy'"),
+        (COLUMN + DAMP + RETURN, {"fy": 1}, "the variable 'fy' changes nothing"),
         (COLUMN.replace("1e-4, 1", '1e-4, 1, "-mass", 1.0') + DAMP + RETURN, {}, "twice"),
         (COLUMN + DAMP + "open(r'OUTSIDE').close()\n" + RETURN, {}, "full path"),
     ],
