@@ -1,6 +1,7 @@
 """The ida workflow, from a study file to its store."""
 
 import shutil
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -51,6 +52,11 @@ def test_a_stored_point_is_the_sample_under_the_record_scaled_at_the_mean_period
     assert (tree["samples"]["value"][0] == 1).all()
     assert (tree["ida"]["resolution"] <= 0.05).all()
     assert tree.attrs["complete"] and (folder / tree.attrs["report"]).is_file()
+
+
+def test_the_store_names_the_solver_and_not_only_its_wrapper(first):
+    solver = find_spec("openseespylinux") or pytest.skip("needs OpenSeesPy on Linux")
+    assert first[1].attrs["versions"][solver.name] == "3.7.1.2"
 
 
 def test_every_group_opens_in_plain_xarray_with_units_and_names(first, recwarn):
