@@ -156,6 +156,10 @@ class Program:
             return _with_lists(arguments)
         if name == "element" and kind in ("forceBeamColumn", "dispBeamColumn"):
             return [*arguments[:5], self._integrations[arguments[5]], *arguments[6:]]
+        if name == "element" and kind == "zeroLength" and "-orient" in arguments:
+            # The program passes over the word that follows the orientation.
+            at = arguments.index("-orient")
+            return [*arguments[:at], *arguments[at + 7 :], *arguments[at : at + 7]]
         return arguments
 
 

@@ -144,7 +144,7 @@ def _survey(
     names = [name for name in names if root / name not in scratch.recorded]
     files = gather.needed(folder, available, [draft.script, *names], outputs)
     noted += doubts.doubt_damping(recording.commands, scratch)
-    noted += doubts.doubt_parts(recording.commands)
+    noted += doubts.doubt_parts(recording.commands, draft.is_tcl)
     noted += doubts.doubt_ending(found, scratch)
     noted += doubts.doubt_variables(parameters, scratch)
     noted += [*doubts.doubt_modes(modes), *doubts.doubt_files(read, scratch)]
@@ -180,9 +180,9 @@ def _amended(draft: OwnModel, scratch: Scratch) -> OwnModel | None:
                 f"${name} is never set, and the model may depend on it. Write a driver of two "
                 f"lines, `set {name} ...` and `source {Path(draft.script).name}`, and name that."
             )
-    name = scratch.unset
-    if name and name not in draft.placeholders and names_only_output(name, texts):
-        return draft.model_copy(update={"placeholders": [*draft.placeholders, name]})
+    unset = scratch.unset
+    if unset and unset not in draft.placeholders and names_only_output(unset, texts):
+        return draft.model_copy(update={"placeholders": [*draft.placeholders, unset]})
     return None
 
 

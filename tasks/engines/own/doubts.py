@@ -87,7 +87,7 @@ def _covers(damping: Command, tag: int) -> bool:
     )
 
 
-def doubt_parts(commands: list[Command]) -> Iterator[str]:
+def doubt_parts(commands: list[Command], is_tcl: bool) -> Iterator[str]:
     seen = set()
     for name, arguments, place in commands:
         kind, doubt = arguments[0] if arguments else None, None
@@ -102,11 +102,21 @@ def doubt_parts(commands: list[Command]) -> Iterator[str]:
                 "OpenSees reads them as its own (K, θp+, θpc+, θu+, My+, ...). Name it Bilin, or "
                 "reorder them."
             )
+        elif is_tcl and kind == "zeroLength" and _follows_orient(arguments):
+            doubt = (
+                "the Tcl program overlooks a -doRayleigh that follows -orient, but Sidesway damps "
+                "this spring as written. To match the program's results, remove the flag."
+            )
         elif name in ("setNodeVel", "setNodeDisp", "setNodeAccel"):
             doubt = f"every record starts from the state that this {name} leaves. Remove it."
         if doubt and doubt not in seen:
             seen.add(doubt)
             yield f"{place}: {doubt}"
+
+
+def _follows_orient(arguments: tuple[Any, ...]) -> bool:
+    after = arguments[arguments.index("-orient") + 7 :] if "-orient" in arguments else ()
+    return after[:1] == ("-doRayleigh",) and after[1:2] != (0,)
 
 
 def _has_bilins_order(numbers: list[float]) -> bool:
@@ -130,7 +140,7 @@ def doubt_ending(found: Standing, scratch: Scratch) -> Iterator[str]:
     reached = {command.place for command in found.build.commands}
     stops = [re.match(r"(.*), line (\d+)", place) for place in found.ending.places]
     after = {stop[1]: int(stop[2]) for stop in stops if stop}
-    damped = any(command.name.startswith(_DAMPERS) for command in found.build.commands)
+    damped = any(c.name.startswith((*_DAMPERS, "region")) for c in found.build.commands)
     for place, line in _lines(scratch):
         name, _, number = place.rpartition(", line ")
         later = _CHANGING_LINE.match(line) if int(number) > after.get(name, np.inf) else None

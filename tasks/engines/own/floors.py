@@ -62,7 +62,7 @@ def find_floors(ops: Any, build: Build, direction: int, up: int | None) -> tuple
     if not masses:
         raise InputError(
             f"the model has no mass on nodes that are free to move in direction {direction}. "
-            f"Give its floors mass. If the mass is in its materials: {_REMEDY}"
+            "Give its floors mass, or if that is in its materials, give floor_nodes under [model]."
         )
     if up is None or not np.ptp([point[up] for point in points.values()]):
         return _chain(links, masses, held), "the chain of its springs"

@@ -126,7 +126,11 @@ def _run_script(
         build, wipe = recorder.earlier.pop()
         ending = Ending("wipe", [wipe.place])
         replay(ops, build.commands)
-    if not build.calls("element"):
+    if not ops.getEleTags() and recorder.massless:
+        raise InputError(
+            f"{recorder.massless.place}: the model that is wiped here has no mass. Give it some."
+        )
+    if not ops.getEleTags():
         raise InputError(driver_hint(scratch.root / model.script))
     if any(
         len(one.calls("element")) > 1

@@ -37,7 +37,7 @@ class Build:
 
     def is_whole(self) -> bool:
         """Whether it has elements and mass."""
-        if not (elements := self.calls("element")):
+        if not (elements := self.calls("element", "block2D", "block3D", "mesh")):
             return False
         return (
             any(any(call[1:]) for call in self.calls("mass"))

@@ -1,5 +1,6 @@
 """Plotting packages that draw nothing, so that figures cost no time and need no screen."""
 
+import builtins
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,14 +8,25 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 _PACKAGES = (
     *("matplotlib", "mpl_toolkits", "pylab", "seaborn", "plotly", "pyvista", "scienceplots"),
     *("opsvis", "vfo", "openseespy.postprocessing", "openseespyvis", "IPython"),
+    "pandas.plotting._matplotlib",
+)
+# What `import *` brings.
+_DRAWING = (
+    *("figure", "subplot", "subplots", "plot", "scatter", "bar", "barh", "step", "hist", "text"),
+    *("semilogx", "semilogy", "loglog", "xlabel", "ylabel", "title", "legend", "grid", "axis"),
+    *("xlim", "ylim", "xticks", "yticks", "axhline", "axvline", "annotate", "gca", "gcf", "rc"),
+    *("rcParams", "tight_layout", "savefig", "show", "close", "clf", "ion", "pause", "draw"),
+    *("plot_model", "plot_defo", "plot_mode_shape", "plot_modeshape", "plot_fiber_section"),
 )
 
 
 class Blank:
-    """Whatever is asked of it gives another. It is no number, so it cannot enter a model."""
+    """Whatever is asked of it gives another. It is no number, and cannot enter a model."""
 
     def __init__(self, count: int = 1, inner: int = 1) -> None:
         self.__dict__["_shape"] = count, inner
@@ -29,6 +41,9 @@ class Blank:
 
     def __iter__(self) -> Iterator["Blank"]:
         return iter([Blank(self._shape[1])] * self._shape[0])
+
+    def __bool__(self) -> bool:
+        raise TypeError("Sidesway draws no plots, so a plotting package cannot decide a condition")
 
     def __len__(self) -> int:
         return self._shape[0]
@@ -52,9 +67,10 @@ def _subplots(nrows: int = 1, ncols: int = 1, *_: Any, **options: Any) -> tuple[
 
 class _Module(ModuleType):
     def __getattr__(self, name: str) -> Any:
-        if name == "__all__" and self.__name__ in ("pylab", "matplotlib.pyplot"):
-            raise AttributeError(name)
-        return getattr(Blank(), name)
+        numeric = set(np.__all__) - set(dir(builtins)) if self.__name__.endswith("pylab") else ()
+        if name == "__all__":
+            return [*_DRAWING, *numeric]
+        return getattr(np if name in numeric else Blank(), name)
 
 
 class _Finder:

@@ -134,13 +134,14 @@ class Recorder:
 class ScriptRecorder(Recorder):
     """Also keeps a plain script from its own output and ground motion, and stops it in time.
 
-    `earlier` holds the whole models that it has wiped, and `outputs` its recorders' files, which
-    are written only if they lie within `keep`.
+    `earlier` holds the whole models that it has wiped, and `massless` is the wipe of any other.
+    `outputs` are its recorders' files, which are written only if they lie within `keep`.
     """
 
     def __init__(self, ops: Any, edit: Edit | None = None, keep: Path | None = None) -> None:
         super().__init__(ops, edit)
         self.earlier: list[tuple[Build, Command]] = []
+        self.massless: Command | None = None
         self.outputs: set[Path] = set()
         self._keep = keep
         self._waiting: dict[int, tuple[Command, Path]] = {}
@@ -167,6 +168,8 @@ class ScriptRecorder(Recorder):
         if self.build.is_whole():
             self.build.up = upward(self.ops, self.build)
             self.earlier.append((self.build, command))
+        elif self.ops.getEleTags():
+            self.massless = command
         self._waiting, self._shaking, self._abandoned = {}, False, None
         super()._wipe(command)
 
@@ -219,7 +222,7 @@ class ScriptRecorder(Recorder):
             super()._take(Command("fix", (node, *flags), command.place), places)
 
     def _is_withheld(self, arguments: tuple[Any, ...]) -> bool:
-        kind, tag = (*arguments, None)[:2]
+        kind, tag = (*arguments, 0)[:2]
         if kind == "timeSeries":
             return self._waiting.pop(tag, None) is not None
         return kind in ("loadPattern", "pattern") and tag not in self.build.patterns

@@ -20,6 +20,7 @@ _BEAMS = {
     "forceBeamColumnCBDI": "Lobatto",
     "dispBeamColumn": "Legendre",
 }
+_WITH_SECTION = {"truss": "trussSection", "corotTruss": "corotTrussSection"}
 _RENAMED = {
     ("geomTransf", "LinearWithPDelta"): "PDelta",
     ("section", "fiberSec"): "Fiber",
@@ -70,6 +71,10 @@ class Speller:
             return self._beam(arguments)
         if name == "element" and arguments[0] == "beamWithHinges":
             return self._hinged_beam(arguments)
+        if name == "element" and len(leading(arguments[1:])) == 4:
+            arguments[0] = _WITH_SECTION.get(arguments[0], arguments[0])
+        if name == "rayleigh":
+            del arguments[4:]
         if name == "nodeCoord" and str(arguments[-1]).upper() in ("X", "Y", "Z"):
             arguments[-1] = "XYZ".index(arguments[-1].upper()) + 1
         return [(name, arguments)]

@@ -271,6 +271,8 @@ uniaxialMaterial Elastic 1 $k; element truss 1 0 1 1 1 FLAG; rayleigh 0 0 0.01 0
         (COLUMN + "proc f {} {\n\nexpr 1/0\n}\nf", "line 10: divide by zero"),
         (COLUMN + "if {$kind == 1} {puts a}", "line 8: .*driver of two lines"),
         (COLUMN + "source modle.tcl", "line 8: .*Did you mean 'model.tcl'"),
+        (COLUMN + "mass 2 0 0 0", "no mass"),
+        (COLUMN.replace("2 10 0", "2 0 0") + "wipe", "line 8: .*has no mass"),
         (COLUMN + "exit 3", "line 8: .*exit 3"),
         ("proc frame {bays} {\n node 1 0 0\n}", "source model.tcl\n  frame <bays>"),
         (COLUMN + GRAVITY.replace("2 0 -98.1", "2 30 -98.1"), "both gravity and lateral"),
@@ -286,6 +288,11 @@ uniaxialMaterial Elastic 1 $k; element truss 1 0 1 1 1 FLAG; rayleigh 0 0 0.01 0
 def test_mistakes_in_tcl_are_placed(read, code, message):
     with pytest.raises(InputError, match=f"(?s)model.tcl.*{message}"):
         read(code)
+
+
+def test_a_function_may_import_matplotlib_without_a_warning(read):
+    function = "def build(parameters):" + PYTHON.replace("\n", "\n    ")
+    read(f"import matplotlib.font_manager\n{STAR}{function}", "model.py")
 
 
 def test_mistakes_in_python_are_placed(read):
