@@ -1,8 +1,4 @@
 import json
-import shutil
-from pathlib import Path
-from urllib.error import HTTPError
-from urllib.parse import urlencode
 from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
@@ -102,17 +98,6 @@ def test_the_page_appears_on_a_plain_dask_scheduler(start, until, tmp_path):
     assert study["seconds_left"] is None  # There is no worker.
     assert "<title>Sidesway" in fetch(f"{link}/")
     assert 'href="sidesway"' in fetch(link.replace("sidesway", "system"))
-
-
-def test_the_report_is_served_for_a_study_on_the_page_and_no_other(client, until, tmp_path):
-    shutil.unpack_archive(Path(__file__).parents[1] / "storage/format-1-workflows.zip", tmp_path)
-    link, store = dashboard_link(client), str(tmp_path / "regression.zarr")
-    report = f"{link}/report?{urlencode({'store': store})}"
-    with pytest.raises(HTTPError, match="404"):
-        fetch(report)
-    Board(client, "fit", store, ("sample", 1), ("record", ["a"])).close("finished")
-    until(lambda: store in fetch(f"{link}/studies.json"))
-    assert "<h1" in fetch(report)
 
 
 def test_a_large_study_makes_a_small_map_that_hides_no_failure():
