@@ -141,8 +141,17 @@ def _survey(
         modes = find_modes(ops, recording.layout)
     outputs = {name for name, stamp in _stamps(root, available).items() if stamp != copied[name]}
     names = [path.relative_to(root).as_posix() for path in read if path.is_relative_to(root)]
-    names = [name for name in names if root / name not in scratch.recorded]
-    files = gather.needed(folder, available, [draft.script, *names], outputs)
+    outputs |= {scratch.name(path) for path in scratch.recorded}
+    names = [draft.script, *(name for name in names if root / name not in scratch.recorded)]
+    try:
+        files = gather.needed(folder, available, names, outputs)
+    except InputError:
+        if draft.function:
+            raise
+        # A plain script also names its own records and results, which may be many.
+        data = {name for name in available if not name.lower().endswith((".py", ".tcl"))}
+        files = gather.needed(folder, available, names, data)
+        noted.append("its data files are large, so only those that it reads at the medians travel.")
     noted += doubts.doubt_damping(recording.commands, scratch)
     noted += doubts.doubt_parts(recording.commands, draft.is_tcl)
     noted += doubts.doubt_ending(found, scratch)

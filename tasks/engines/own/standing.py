@@ -159,6 +159,9 @@ def _run_script(
             raise InputError(f"{place}: applying these loads did not converge, {_UNCONVERGED}")
         for pattern in finished.added:
             pattern.factor = ops.getLoadFactor(pattern.command.arguments[1])
+    elif any(pattern.imposed for pattern in build.patterns.values()):
+        # Until it is gone, a displacement that was to be imposed looks like a support.
+        replay(ops, finished.commands)
     reading = read_layout(ops, build, model.table, scratch.constants)
     recording = _recording(ops, finished.commands, reading)
     return Standing(ops, build, recording, reading, ending, doubts + finished.doubts)
@@ -187,6 +190,7 @@ def _run_to_end(
         recorder.ending = None if wiped else Ending("failure", [cause.partition(": ")[0]])
         return [f"it fails after {done}, and the model is taken as it stood then. {cause}."]
     finally:
+        scratch.read |= recorder.inputs
         scratch.recorded = recorder.outputs
     return []
 

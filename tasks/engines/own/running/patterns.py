@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from sidesway.tasks.engines.commands import Command
+from sidesway.tasks.engines.own.running.scratch import find_path
 from sidesway.tasks.engines.own.running.vocabulary import leading, option
 
 # Notional loads and out-of-plumb are 0.2 to 1% of gravity, and design base shears start near 3%.
@@ -69,6 +71,11 @@ class Pattern:
             self.members.append((chord, math.hypot(*loads[:count]) * length, abs(along) * length))
 
 
+def files_of(series: Command, folder: Path) -> dict[str, Path]:
+    names = [str(name) for flag, name in pairwise(series.arguments) if flag in _FILES]
+    return {name: find_path(name, folder) for name in names}
+
+
 def with_values(series: Command, folder: Path) -> Command:
     """A series with its files' numbers in their place, so that it can be replayed anywhere."""
     arguments = list(series.arguments)
@@ -76,7 +83,7 @@ def with_values(series: Command, folder: Path) -> Command:
         if flag in arguments[:-1]:
             at = arguments.index(flag)
             try:
-                words = (folder / str(arguments[at + 1])).read_text().split()
+                words = find_path(str(arguments[at + 1]), folder).read_text().split()
                 arguments[at : at + 2] = [inline, *map(float, words)]
             except (OSError, ValueError):
                 return series

@@ -12,8 +12,9 @@ from typing import Any
 from sidesway.tasks.engines.commands import Command
 from sidesway.tasks.engines.own.geometry import upward
 from sidesway.tasks.engines.own.running.build import Build
-from sidesway.tasks.engines.own.running.patterns import NOTIONAL, Pattern, with_values
+from sidesway.tasks.engines.own.running.patterns import NOTIONAL, Pattern, files_of, with_values
 from sidesway.tasks.engines.own.running.player import send, solve_eigen
+from sidesway.tasks.engines.own.running.scratch import MissingFileError
 from sidesway.tasks.engines.own.running.vocabulary import (
     LOADS,
     OUTPUT,
@@ -135,13 +136,15 @@ class ScriptRecorder(Recorder):
     """Also keeps a plain script from its own output and ground motion, and stops it in time.
 
     `earlier` holds the whole models that it has wiped, and `massless` is the wipe of any other.
-    `outputs` are its recorders' files, which are written only if they lie within `keep`.
+    `inputs` are the files of its load series, and `outputs` those of its recorders, which are
+    written only if they lie within `keep`.
     """
 
     def __init__(self, ops: Any, edit: Edit | None = None, keep: Path | None = None) -> None:
         super().__init__(ops, edit)
         self.earlier: list[tuple[Build, Command]] = []
         self.massless: Command | None = None
+        self.inputs: set[Path] = set()
         self.outputs: set[Path] = set()
         self._keep = keep
         self._waiting: dict[int, tuple[Command, Path]] = {}
@@ -184,7 +187,7 @@ class ScriptRecorder(Recorder):
             if self._shaking:
                 return build.motions.append(command)
             if arguments[2:] and arguments[2] in self._waiting:
-                super()._take(with_values(*self._waiting.pop(arguments[2])), places)
+                super()._take(self._read(*self._waiting.pop(arguments[2])), places)
         if name in _SUPPORT_MOTIONS:
             return self._hold(command, places)
         if name == "groundMotion" or (name in LOADS and self._shaking):
@@ -209,6 +212,16 @@ class ScriptRecorder(Recorder):
         for step in steps:
             self._note(step, values)
         return [float(f"{value:.{_EIGEN_DIGITS}g}") for value in values]
+
+    def _read(self, series: Command, folder: Path) -> Command:
+        for name, path in files_of(series, folder).items():
+            self.inputs.add(path)
+            if not path.is_file():
+                raise MissingFileError(
+                    f"{series.place}: there is no file {name!r} for this series. Keep it with the "
+                    "script, and name it by a relative path."
+                )
+        return with_values(series, folder)
 
     def _is_large(self) -> bool:
         """Such a model's gravity analysis takes seconds on a banded solver, for each sample."""

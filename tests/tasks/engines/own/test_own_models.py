@@ -43,7 +43,7 @@ def read(tmp_path):
         for name, content in {script: code + indent(body, "    "), **dict(files)}.items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_structure(f"{script}:build", tmp_path, medians=medians)
+        return read_structure(f"{script}:build", tmp_path, engine="opensees", medians=medians)
 
     with warnings.catch_warnings():
         warnings.simplefilter("error", InputWarning)
@@ -208,14 +208,12 @@ def test_mistakes_show_before_the_study_starts(read, body, message):
         read(body, weight=1000)
 
 
-def test_a_wrong_name_or_engine_is_refused(read, tmp_path):
+def test_a_wrong_name_is_refused(read, tmp_path):
     read(COLUMN + DAMP + RETURN)
     with pytest.raises(InputError, match="Did you mean 'build'"):
         read_structure("model.py:biuld", tmp_path)
     with pytest.raises(InputError, match=r"Did you mean 'model\.py'"):
         read_structure("modle.py:build", tmp_path)
-    with pytest.raises(InputError, match="fast engine"):
-        read_structure("model.py:build", tmp_path, engine="fast")
 
 
 @pytest.mark.parametrize(

@@ -138,6 +138,13 @@ wipe(); exit()
     assert kinds == {int, float, str}
 
 
+def test_a_folder_of_records_does_not_keep_a_script_from_traveling(read):
+    tail = 'if False: open(f"records/{E}.txt")'
+    records = {f"records/{n}.txt": b"0" * 11_000_000 for n in (1, 2)}
+    with pytest.warns(InputWarning, match="data files are large"):
+        assert list(read(STAR + PYTHON + tail, "model.py", records).model.files()) == ["model.py"]
+
+
 def test_a_bare_except_cannot_swallow_the_stop(read):
     tail = """wipeAnalysis(); analysis("Transient")
 while True:
@@ -226,6 +233,26 @@ def test_fiber_beams_in_each_of_tcls_orders(read, beam):
     assert read(code.replace("LinearWithPDelta", "Linear")).periods == pytest.approx(
         [period(weight=0)]
     )
+
+
+@pytest.mark.parametrize(
+    "lateral",
+    [
+        "pattern Plain 5 Linear {sp 2 1 0.1}\n" + STATIC,
+        "pattern Plain 5 Linear {eleLoad -ele 1 -type -beamUniform 5}\n" + STATIC,
+        PUSH + "integrator DisplacementControl 2 1 0.01; analyze 100",
+    ],
+    ids=["imposed", "wind", "pushover"],
+)
+def test_a_lateral_analysis_is_left_out(read, lateral):
+    assert read(TCL + lateral).recording.commands[-1].name in ("rayleigh", "constraints")
+
+
+def test_the_file_of_a_gravity_series_travels(read):
+    code = TCL.replace("1 Linear", '1 "Series -dt 1 -filePath ramp.txt"')
+    with pytest.raises(InputError, match=r"line 8: there is no file 'ramp\.txt'"):
+        read(code)
+    assert read(code, files={"ramp.txt": "0 1 1 1"}).periods == pytest.approx([period()])
 
 
 def test_a_script_that_reads_its_recorder_gets_its_output(read):
