@@ -1,5 +1,6 @@
 """Choosing a script's engine before a study, and saying what was found of the model."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -48,6 +49,8 @@ def examine(survey: Survey, spec: str, wanted: str, timeout: float, factors: boo
             engine = "fast"
         except UnsupportedError as error:
             cause = str(error) if ", line " in str(error) else f"{spec}: {error}"
+            if "self-check" in cause:
+                cause += _chained(survey.recording)
             if wanted == "fast":
                 raise InputError(
                     f'{cause}. Leave the engine out, or set it to "opensees".'
@@ -90,6 +93,20 @@ def _self_check(survey: Survey, lacking: Command | None, timeout: float) -> str:
         f"fast engine: checked against OpenSees{but}; a drift of {drift:.1%} differs by "
         f"{max(error, 1e-5):.3%} or less"
     )
+
+
+def _chained(recording: Recording) -> str:
+    """The likeliest cause of a failed self-check, and one for which OpenSees is to blame."""
+    ties = [command for command in recording.commands if command.name == "equalDOF"]
+    followers = Counter(tie.arguments[1] for tie in ties)
+    for tie in ties if recording.layout.constraints[0] == "Transformation" else ():
+        if tie.arguments[0] in followers or followers[tie.arguments[1]] > 1:
+            return (
+                f". The equalDOF at {tie.place} is one of a chain, or the second on its node, "
+                "which OpenSees' Transformation handler gets wrong: tie each node once, to a "
+                "free one"
+            )
+    return ""
 
 
 def _standing_in(command: Command) -> Command:

@@ -1,6 +1,7 @@
 """What a script told OpenSees, as plain data."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 
@@ -15,7 +16,8 @@ class Command(NamedTuple):
     place: str = ""
 
 
-class Changes(NamedTuple):
+@dataclass(frozen=True)
+class Changes:
     """Commands to give in the place of some elements', found by those elements' arguments.
 
     `clipped` names the variables that had to be held to a bound to make them.

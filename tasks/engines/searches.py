@@ -12,7 +12,8 @@ from sidesway.tasks.engines.interface import Request, Response
 if TYPE_CHECKING:
     from sidesway.tasks.engines.general.bank import Banks
 
-_Asked, _Result = TypeVar("_Asked"), TypeVar("_Result")
+_Asked = TypeVar("_Asked")
+_Result = TypeVar("_Result")
 Search = Generator[Request, Response, _Result]
 
 

@@ -43,7 +43,7 @@ class Equations:
     """
 
     def __init__(self, model: Model, layout: Layout, pushed: Shape | None = None) -> None:
-        self.model, self.unknowns = model, Unknowns(model, layout.constraints[0])
+        self.model, self.unknowns = model, Unknowns(model)
         self._index = {freedom: i for i, freedom in enumerate(self.unknowns.freedoms)}
         self._ties = self._tie_matrix()
         self.size, freedom, floors = (
@@ -172,7 +172,8 @@ class Equations:
 
     def _definitions(self, tag: int) -> dict[int, tuple[Material, Arguments]]:
         """Those of a material and of all that it holds, the innermost first."""
-        command, defined = self.model.materials[tag], {}
+        command = self.model.materials[tag]
+        defined: dict[int, tuple[Material, Arguments]] = {}
         kind, _, *arguments = command.arguments
         with blamed(command):
             if kind not in MATERIALS:

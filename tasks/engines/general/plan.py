@@ -29,7 +29,9 @@ class Plan:
         self.rank = rank = self.factor.rank
         self.movers = np.unique(rank[np.append(mass.column, pattern.end_mass.column)])
         lengths = [len(terms.row) for terms in pattern.terms()]
-        self.counts = dict.fromkeys(("matrix", "lower", "upper"), len(self.factor.rows)) | {
+        self.counts = dict.fromkeys(
+            ("matrix", "inertial", "lower", "upper"), len(self.factor.rows)
+        ) | {
             "head": 1,
             "unknowns": size,
             "movers": len(self.movers),
@@ -66,7 +68,6 @@ class Plan:
         )
         stiffness = values[rows["slope"]] + rate * values[rows["damping"]]
         products = stiffness[self._owners] * values[self._carriers].prod(axis=0)
-        matrix += np.bincount(self._entries, products, count)
         for (row, column), places, factor in (
             (self._pattern.mass, self._mass, rate**2),
             (self._pattern.damping, self._damping, rate),
@@ -74,6 +75,8 @@ class Plan:
             half = row >= column
             entries = self.factor.entries(self.rank[row[half]], self.rank[column[half]])
             matrix += np.bincount(entries, factor * values[places[half]], count)
+        values[self.at["inertial"]["value"]] = matrix
+        matrix += np.bincount(self._entries, products, count)
         values[self.at["matrix"]["value"]] = matrix
         values[self.at["unknowns"]["least_pivot"]] = 1e-15 * abs(matrix[self.factor.starts[:-1]])
         values[self.at["head"]["rate"]] = rate

@@ -71,27 +71,6 @@ COMMANDS: dict[str, Callable[..., Iterator[Tie]]] = {
 }
 
 
-def as_transformed(model: Model) -> list[tuple[Tie, Command]]:
-    """The ties as the Transformation handler makes them, which mistakes a chain of equalDOF.
-
-    It lists a follower's own freedoms before those that it shares, and a node that follows it in
-    turn is tied by place in that list. So a column's foot may slide as its footing turns.
-    """
-    shared: dict[int, list[int]] = {}
-    for ((node, freedom), _), command in model.ties:
-        if command.name == "equalDOF":
-            shared.setdefault(node, []).append(freedom)
-
-    def mistaken(node: int, freedom: int) -> Freedom:
-        own = [i for i in range(model.nodes[node].freedoms) if i not in shared.get(node, ())]
-        return node, [*own, *shared.get(node, ())][freedom]
-
-    return [
-        (Tie(tie.freedom, {mistaken(*freedom): w for freedom, w in tie.shape.items()}), command)
-        for tie, command in model.ties
-    ]
-
-
 class Unknowns:
     """Every freedom as a sum of those that are neither fixed nor tied.
 
@@ -99,13 +78,13 @@ class Unknowns:
     from where small angles would. They are named as its freedoms -1 and -2.
     """
 
-    def __init__(self, model: Model, handler: str) -> None:
+    def __init__(self, model: Model) -> None:
         self._fixed = model.fixed
         self._ties: dict[Freedom, list[tuple[Shape, Command]]] = {}
         self._solved: dict[Freedom, Shape | None] = {}
         self.arms = [arm for parts in model.elements.values() for arm in parts.arms]
         swung = {(arm.node, i): {(arm.node, -1 - i): 1.0} for arm in self.arms for i in (0, 1)}
-        for tie, command in as_transformed(model) if handler == "Transformation" else model.ties:
+        for tie, command in model.ties:
             shape = tie.shape | swung.pop(tie.freedom, {})
             self._ties.setdefault(tie.freedom, []).append((shape, command))
         self.freedoms = [

@@ -122,8 +122,10 @@ class Hinges:
             faces = arguments[:4] if len(arguments) > 8 else []
             for slot, face in zip(_JOINT_SPRINGS, [*faces, None], strict=False):
                 if self._is_hinge(element.arguments[slot]):
-                    across = faces[(slot - _JOINT_SPRINGS.start + 2) % 4] if face else None
-                    role = self._role(self._at[face] - self._at[across]) if face else ""
+                    across = (slot - _JOINT_SPRINGS.start + 2) % 4
+                    role = (
+                        "" if face is None else self._role(self._at[face] - self._at[faces[across]])
+                    )
                     yield Hinge(element, slot, role, self._along(face, role))
         elif "-mat" in arguments:
             first = element.arguments.index("-mat") + 1

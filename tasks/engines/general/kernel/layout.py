@@ -20,7 +20,7 @@ FIELDS = {
         "peak",  # drift ratio
         "work",  # of the unbalanced forces through the last correction
     ),
-    "unknowns": ("displacement", "change", "load", "shaking", "least_pivot"),
+    "unknowns": ("displacement", "converged", "change", "load", "shaking", "least_pivot"),
     # Unknowns that have mass.
     "movers": ("velocity", "acceleration", "position_memory", "velocity_memory"),
     # force = slope · strain + intercept + damping · (rate · strain - memory)
@@ -35,6 +35,7 @@ FIELDS = {
     "ends": ("swing", "load", "shaking", "carried", "applied"),
     "weights": ("value",),
     "matrix": ("value",),
+    "inertial": ("value",),  # the part of the matrix that comes from mass
     "lower": ("value",),  # L, with the inverse of each pivot on its diagonal
     "upper": ("value",),  # L D
 }
@@ -43,7 +44,7 @@ NOTE = np.dtype(
     [
         ("place", "i8"),  # of its material, in bytes from the lane's first
         ("touched", "i8"),  # whether its rule has been called in this step
-        *[(name, "f8") for name in ("weight", "elastic", "strongest")],
+        *[(name, "f8") for name in ("weight", "elastic", "strongest", "farthest")],
         # Rayleigh damping: its constant part, and the factors on the two tangents.
         *[(name, "f8") for name in ("constant", "current", "committed")],
         # At the last trial strain.
@@ -62,7 +63,10 @@ RUN = np.dtype(
         ("solved", "i8"),  # times in this step
         ("fewest", "i8"),  # times that a step must be solved
         ("shortened", "i8"),  # whether the last correction was cut back
-        ("touched", "i8"),
+        ("tries", "i8"),  # at this step, that have failed
+        ("relaxed", "i8"),  # the solution up to which this try uses the elastic stiffness
+        ("rebuilt", "i8"),  # whether the matrix has been summed afresh in this try
+        ("touched", "i8"),  # springs
         ("passes", "i8"),
         ("scale", "f8"),
         ("limit", "f8"),
@@ -113,6 +117,7 @@ class System(NamedTuple):
     ends: Any
     weights: Any
     matrix: Any
+    inertial: Any
     lower: Any
     upper: Any
     notes: Any  # by lane, then by spring

@@ -16,6 +16,17 @@ def stiffen(system: System, lane: int, row: int, change: float) -> None:
     system.stale[tables.first_columns[row]] = 1
 
 
+@called
+def rebuild(system: System, lane: int) -> None:
+    """Sum a lane's matrix afresh, since adding and taking out wild stiffnesses leaves rounding."""
+    rate = system.head[0].rate[lane]
+    for entry in range(system.matrix.size):
+        system.matrix[entry].value[lane] = system.inertial[entry].value[lane]
+    for index in range(system.tables.first_arm_row):
+        row = system.rows[index]
+        stiffen(system, lane, index, row.slope[lane] + rate * row.damping[lane])
+
+
 @inline
 def refactor(system: System) -> None:
     """Work out again the columns that a change has reached.
@@ -41,8 +52,8 @@ def refactor(system: System) -> None:
 
 
 @inline
-def correct(system: System, moving: int) -> None:
-    """Solve for the unbalanced forces, and move the lanes whose bits are set."""
+def correct(system: System, done: int, moving: int) -> None:
+    """Solve for the unbalanced forces, and move the `moving` lanes."""
     pool, tables, unknowns, head = system.pool, system.tables, system.unknowns, system.head[0]
     drive, work, lower = get(head.drive), fill_wide(0.0), system.lower
     for index in range(unknowns.size):
@@ -56,5 +67,6 @@ def correct(system: System, moving: int) -> None:
         change, before = scaled - total(pool, tables.backward, index), get(unknown.displacement)
         work += force * scaled
         put(unknown.change, change)
+        put(unknown.converged, choose(done, before, get(unknown.converged)))
         put(unknown.displacement, choose(moving, before + change, before))
     put(head.work, work)

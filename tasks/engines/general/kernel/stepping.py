@@ -4,24 +4,33 @@ One pass is one Newton iteration of every lane. A lane whose last solution holds
 goes on to its next step in the same pass.
 """
 
-import math
 from typing import Any
 
 from numba import types
 from numba.extending import intrinsic
 
-from sidesway.tasks.engines.fast.jit import called, entry, spliced
+from sidesway.tasks.engines.fast.jit import entry, spliced
 from sidesway.tasks.engines.fast.lanes import beyond, choose, fill_wide, maximum, minimum
 from sidesway.tasks.engines.fast.pointers import reference
 from sidesway.tasks.engines.general.kernel.arms import pull, swing
 from sidesway.tasks.engines.general.kernel.layout import LANES, System, get, put, total
-from sidesway.tasks.engines.general.kernel.solver import correct, refactor, stiffen
-from sidesway.tasks.engines.general.kernel.springs import commit, settle, touch
+from sidesway.tasks.engines.general.kernel.newton import (
+    MOST_SOLUTIONS,
+    MOST_TRIES,
+    renew_leans,
+    settle,
+    start_again,
+)
+from sidesway.tasks.engines.general.kernel.solver import correct, rebuild, refactor
+from sidesway.tasks.engines.general.kernel.springs import commit, touch
 from sidesway.tasks.engines.interface import Outcome
 
 _STABLE, _COLLAPSE, _LOST = map(int, (Outcome.STABLE, Outcome.COLLAPSE, Outcome.LOST))
 # P-Δ enters the matrix afresh only in a step that is slow to converge.
-_WITH_OLD_LEANS, _MOST_SOLUTIONS = 3, 3000
+_WITH_OLD_LEANS = 3
+# A step that took more solutions than this is solved once more, on a matrix summed afresh.
+_EASY = 6
+_WILD = 1e60
 
 
 @intrinsic
@@ -51,7 +60,7 @@ def run(arrays: System) -> None:
         if system.arms.size:
             swing(system, done)
         refactor(system)
-        correct(system, moving)
+        correct(system, done, moving)
 
 
 @spliced
@@ -99,28 +108,27 @@ def _converged(system: System, running: int, unsettled: int) -> int:
         run, bit = system.runs[lane], 1 << lane
         if not running & bit:
             continue
-        settled = settle(system, lane) if run.touched else True
-        if settled and not unsettled & bit and run.solved >= run.fewest:
+        was_shortened, run.shortened = run.shortened, 0
+        settled = not run.touched or settle(system, lane, was_shortened)
+        sound = not run.solved or abs(system.head[0].work[lane]) < _WILD
+        if (
+            settled
+            and sound
+            and not (unsettled & bit or was_shortened)
+            and run.solved >= run.fewest
+        ):
+            if run.solved > _EASY and not run.rebuilt:
+                rebuild(system, lane)
+                run.rebuilt = 1
+                continue
             done |= bit
             if run.touched:
                 commit(system, lane)
+        elif run.solved - run.relaxed > MOST_SOLUTIONS or not (sound or was_shortened):
+            start_again(system, lane)
         elif unsettled & bit and run.solved >= _WITH_OLD_LEANS and not run.shortened:
-            _renew_leans(system, lane)
+            renew_leans(system, lane)
     return done
-
-
-@called
-def _renew_leans(system: System, lane: int) -> None:
-    rows, rate = system.rows, system.head[0].rate[lane]
-    for index in range(system.leans.size):
-        lean, at = system.leans[index], system.springs.size + index
-        row, axial = rows[at], rows[system.tables.axial_rows[index]]
-        if lean.factor[lane]:
-            tension = axial.slope[lane] * axial.strain[lane] + axial.intercept[lane]
-            slope = (tension + lean.tension[lane]) * lean.factor[lane]
-            stiffen(system, lane, at, (slope - row.slope[lane]) * (1 + rate * lean.beta[lane]))
-            row.slope[lane], row.damping[lane] = slope, slope * lean.beta[lane]
-            lean.extra[lane] = lean.previous[lane] = 0.0
 
 
 @spliced
@@ -172,15 +180,14 @@ def _advance(system: System, running: int, done: int) -> tuple[int, int]:
         if not running & bit:
             continue
         run.passes += 1
-        if run.solved and not math.isfinite(head.work[lane]):
-            run.outcome = _LOST
-        elif done & bit:
-            run.steps, run.solved = run.steps + 1, 0
+        if done & bit:
+            run.steps += 1
+            run.solved = run.tries = run.relaxed = run.rebuilt = 0
             if head.peak[lane] > run.limit:
                 run.outcome = _COLLAPSE
             elif run.steps == run.length:
                 run.outcome = _STABLE
-        elif run.solved > _MOST_SOLUTIONS:
+        elif run.tries > MOST_TRIES:
             run.outcome = _LOST
         if run.outcome:
             running ^= bit
