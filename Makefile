@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 INSTALL ?= $(BIN)/python -m pip install
 IMAGE_BUILD ?= docker build
 
-.PHONY: run test test-services image lint bench
+.PHONY: run test test-services image lint docs bench
 
 run: $(VENV)/.installed
 	$(BIN)/sidesway run rc4 --samples 16
@@ -16,6 +16,10 @@ test: $(VENV)/.installed-test
 test-services: $(VENV)/.installed-test
 	tests/services/install
 	PATH="$$PATH:$(abspath build/services/bin)" $(BIN)/pytest tests/services
+
+# The manual as a site, in build/site. Any warning fails it. ruff, on the path, wraps its signatures.
+docs: $(VENV)/.installed-test
+	PATH="$(abspath $(BIN)):$$PATH" NO_MKDOCS_2_WARNING=1 mkdocs build --strict
 
 image:
 	$(IMAGE_BUILD) --tag sidesway .

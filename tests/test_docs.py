@@ -68,6 +68,6 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_public_names_are_those_in_the_manual():
-    table = prose(ROOT / "docs" / "architecture.md").partition("| for |")[2].partition("\n\n")[0]
+    table = prose(ROOT / "docs" / "reference.md").partition("| for |")[2].partition("\n\n")[0]
     assert sorted(re.findall(r"`(\w+)`", table)) == sorted(sidesway.__all__)
     assert all(getattr(sidesway, name).__doc__ for name in sidesway.__all__)
