@@ -38,6 +38,7 @@ nav:
       - Validation: validation.md
       - Performance: performance.md
       - Architecture: architecture.md
+      - Contributing: contributing.md
 
 validation:
   omitted_files: warn
