@@ -65,6 +65,7 @@ plugins:
             show_root_heading: true
             show_source: false
             show_bases: false
+            show_labels: false
             show_if_no_docstring: true
             inherited_members: true
             filters: ["!^_"]
