@@ -28,8 +28,9 @@ def run(
     `engine` stand in for the study's own. Returns the results as `open` does, with the report's
     path in `attrs["report"]`. It warns if the audit fell short or a method did not converge.
     """
-    from sidesway.workflows.runner import Where, run_plan
-    from sidesway.workflows.study_file import read_study
+    from sidesway.workflows.launch import run_plan
+    from sidesway.workflows.runtime.connection import Where
+    from sidesway.workflows.study.file import read_study
 
     file = read_study(study, samples=samples, engine=engine)
     location = file.default_store if store is None else store
@@ -48,8 +49,9 @@ def retry(
 
     The store records a new `task_timeout` in seconds, or a repaired `model` ("model.py:build").
     """
-    from sidesway.workflows.repair import Repair
-    from sidesway.workflows.runner import Where, retry_store
+    from sidesway.workflows.launch import retry_store
+    from sidesway.workflows.runtime.connection import Where
+    from sidesway.workflows.study.repair import Repair
 
     where = Where(workers=workers, client=client)
     return _finish(retry_store(store, where, amend=Repair(task_timeout, model)))
@@ -67,7 +69,7 @@ def verify(
 
     `agrees` is false if one under 5% drift differs by more than 2%. `analyses` lists them all.
     """
-    from sidesway.workflows import audit
+    from sidesway.workflows.study import audit
 
     return audit.verify(open_store(store), count, seed, workers).to_json()
 

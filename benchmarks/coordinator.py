@@ -13,10 +13,11 @@ import numpy as np
 from sidesway.cluster.connect import connect
 from sidesway.storage.layout import Layout
 from sidesway.storage.progress import read_progress
-from sidesway.workflows import dispatch
-from sidesway.workflows.ida import FIELDS
-from sidesway.workflows.plan import Plan
-from sidesway.workflows.runner import Where, run_plan
+from sidesway.workflows.ida.cube import FIELDS
+from sidesway.workflows.launch import run_plan
+from sidesway.workflows.runtime import dispatch
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.runtime.plan import Plan
 
 RECORDS, RUNS, VARIABLES = 44, 15, 12
 CURVE_SECONDS = 0.12

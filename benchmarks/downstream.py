@@ -17,8 +17,9 @@ from pathlib import Path
 import sidesway
 from sidesway.cluster.connect import connect
 from sidesway.storage.store import claim_store, open_store
-from sidesway.workflows.runner import Where, retry_store
-from sidesway.workflows.tracker import Watcher
+from sidesway.workflows.launch import retry_store
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.runtime.tracker import Watcher
 
 GROUPS = ["fragility", "limits", "average_sa", "risk", "margins", "surrogates", "sensitivity"]
 

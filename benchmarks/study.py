@@ -15,9 +15,10 @@ import psutil
 
 import sidesway
 from sidesway.cluster.connect import connect
-from sidesway.workflows import ida
-from sidesway.workflows.runner import Where, run_plan
-from sidesway.workflows.study_file import read_study
+from sidesway.workflows.ida.cube import curve_job, trace_curves
+from sidesway.workflows.launch import run_plan
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.study.file import read_study
 
 SAMPLES = 4
 SIDESWAY = [sys.executable, "-m", "sidesway.cli.main"]
@@ -43,11 +44,12 @@ def on_cluster(plan, store, workers):
     """A warm cluster's run, its CPU seconds in the kernel, and those of this process."""
 
     def curves_only(run):
-        ida.trace_curves(run, "ida", ida.curve_job(run.store), run.store.read("samples"))
+        trace_curves(run, "ida", curve_job(run.store), run.store.read("samples"))
 
     def warm_and_time(dask_worker):
         from sidesway.tasks.engines.fast import engine
-        from sidesway.workflows import batch, curves  # noqa: F401
+        from sidesway.workflows.ida import job  # noqa: F401
+        from sidesway.workflows.runtime import on_worker  # noqa: F401
 
         sidesway.analyze("rc4", "farfield:1a", sa=0.1)
         advance, dask_worker.kernel_seconds = engine.advance, 0.0

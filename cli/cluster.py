@@ -80,7 +80,7 @@ def command(
                 time.sleep(_TICK_SECONDS)
         listening = _listening(host, port, dashboard_address, secured)
         if jobs:
-            from sidesway.workflows.jobs import read_jobs
+            from sidesway.cli.job_file import read_jobs
 
             batch = read_jobs(jobs)
             if dry_run:

@@ -59,8 +59,9 @@ def main() -> None:
 
     from sidesway.storage.location import is_remote
     from sidesway.storage.store import Store
-    from sidesway.workflows.runner import Where, run_plan
-    from sidesway.workflows.tracker import Watcher
+    from sidesway.workflows.launch import run_plan
+    from sidesway.workflows.runtime.connection import Where
+    from sidesway.workflows.runtime.tracker import Watcher
 
     # Closing the only copy of the pipe is what tells `launch` that the answer is complete.
     answer = os.fdopen(os.dup(1), "wb")

@@ -9,25 +9,24 @@ from sidesway.storage.location import normalize
 from sidesway.storage.progress import read_progress
 from sidesway.storage.store import find_store
 from sidesway.tasks.errors import InputError
-from sidesway.workflows.changes import require_same, with_stored_engine
-from sidesway.workflows.plan import Plan
-from sidesway.workflows.registry import find_workflow
-from sidesway.workflows.runner import Where
+from sidesway.workflows.registry import find_estimator
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.runtime.plan import Plan
+from sidesway.workflows.study.resume import resumed
 
 
 def dry_run(plan: Plan, location: str, where: Where, *, as_json: bool) -> None:
-    workflow, done = find_workflow(plan.workflow, plan.name), 0
-    if not hasattr(workflow, "estimate"):
+    estimator, done = find_estimator(plan.workflow, plan.name), 0
+    if estimator is None:
         raise InputError(
             f"{plan.name}: the file is in order, but the cost of the {plan.workflow} workflow "
             "cannot be known beforehand. Leave --dry-run out."
         )
     if store := find_store(location):
-        plan = with_stored_engine(store, plan)
-        require_same(store, plan)
+        plan = resumed(store, plan)
         done = read_progress(store).done
     workers = _cores(where)
-    estimate = workflow.estimate(plan)
+    estimate = estimator.estimate(plan)
     seconds = estimate.core_seconds * max(1 - done / max(estimate.tasks, 1), 0) / workers
     facts = {
         "store": normalize(location),

@@ -11,7 +11,7 @@ from sidesway.cli.output import Json, print_json, print_text
 from sidesway.tasks.errors import InputError
 from sidesway.tasks.frames.file import builtin_frames
 from sidesway.tasks.inputs.names import match, suggest
-from sidesway.workflows.study_file import builtin_studies
+from sidesway.workflows.study.file import builtin_studies
 
 
 def command(

@@ -12,7 +12,7 @@ from rich.console import Console
 
 from sidesway.cli.output import fall_short, notice, print_table, print_text
 from sidesway.storage.progress import Progress
-from sidesway.workflows.tracker import Watcher
+from sidesway.workflows.runtime.tracker import Watcher
 
 # Where the output is a log file, a line this often takes the bar's place.
 _LINE_SECONDS = 15

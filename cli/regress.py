@@ -15,9 +15,9 @@ from sidesway.tasks.regression import describe
 from sidesway.tasks.regression.dataset import stored_regression, stored_sweep
 from sidesway.tasks.regression.fit import Regression
 from sidesway.tasks.regression.sweep import Sweep
-from sidesway.workflows.plan import Plan
-from sidesway.workflows.regression import results
-from sidesway.workflows.study_file import StudyFile
+from sidesway.workflows.regression.solving import results
+from sidesway.workflows.runtime.plan import Plan
+from sidesway.workflows.study.file import StudyFile
 
 _RANDOM = re.compile(r"([A-Za-z -]+)\(([^,()]+),([^,()]+)\)")
 
@@ -88,7 +88,7 @@ def command(
 
 def _run(plan: Plan, location: str) -> tuple[Store, Path]:
     from sidesway.reports.write import write_report
-    from sidesway.workflows.runner import run_plan
+    from sidesway.workflows.launch import run_plan
 
     store = run_plan(plan, location)
     return store, write_report(store)

@@ -18,9 +18,9 @@ from sidesway.tasks.reliability import describe
 from sidesway.tasks.reliability.compare import cautions, rows
 from sidesway.tasks.reliability.methods import METHODS
 from sidesway.tasks.reliability.result import ReliabilityResult
-from sidesway.workflows.plan import Plan
 from sidesway.workflows.reliability import solving
-from sidesway.workflows.study_file import StudyFile
+from sidesway.workflows.runtime.plan import Plan
+from sidesway.workflows.study.file import StudyFile
 
 if TYPE_CHECKING:
     from sidesway.storage.store import Store
@@ -92,7 +92,8 @@ def _into_store(
 ) -> "Store":
     from sidesway.cli.progress import Bar
     from sidesway.cluster.tls import security
-    from sidesway.workflows.runner import Where, run_plan
+    from sidesway.workflows.launch import run_plan
+    from sidesway.workflows.runtime.connection import Where
 
     with Bar() as bar:
         return run_plan(plan, location, Where(scheduler, workers, security=security(*tls)), bar)

@@ -10,8 +10,9 @@ from sidesway.cli.output import Json
 from sidesway.cli.progress import Bar
 from sidesway.cli.tls import CaFile, Cert, Key
 from sidesway.cluster.tls import security
-from sidesway.workflows.repair import Repair
-from sidesway.workflows.runner import Where, retry_store
+from sidesway.workflows.launch import retry_store
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.study.repair import Repair
 
 
 def command(

@@ -11,8 +11,9 @@ from sidesway.cli.output import Json
 from sidesway.cli.progress import Bar
 from sidesway.cli.tls import CaFile, Cert, Key
 from sidesway.cluster.tls import security
-from sidesway.workflows.runner import Where, run_plan
-from sidesway.workflows.study_file import read_study
+from sidesway.workflows.launch import run_plan
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.study.file import read_study
 
 
 def command(

@@ -14,7 +14,7 @@ from sidesway.cluster.connect import connect, dashboard_link
 from sidesway.cluster.errors import ClusterError
 from sidesway.cluster.tls import security
 from sidesway.storage.location import normalize
-from sidesway.workflows.study_file import read_study
+from sidesway.workflows.study.file import read_study
 
 
 def command(

@@ -10,7 +10,7 @@ from sidesway.cli.options import StoreArgument, Workers
 from sidesway.cli.output import Json, fall_short, notice, print_json, print_table, print_text
 from sidesway.reports.audit import HEADER, row, verdict
 from sidesway.storage.store import open_store
-from sidesway.workflows.audit import verify
+from sidesway.workflows.study.audit import verify
 
 
 def command(

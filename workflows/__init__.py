@@ -1,1 +1,1 @@
-"""From a study file to a Dask graph; the built-in studies."""
+"""From a study file to a filled store: four workflows, what they share, and their runtime."""

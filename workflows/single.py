@@ -16,7 +16,7 @@ from sidesway.tasks.inputs.settings import validate
 from sidesway.tasks.motions.read import read
 from sidesway.tasks.motions.record import Record
 from sidesway.tasks.motions.spectra import spectrum
-from sidesway.workflows.structure import Structure, read_structure
+from sidesway.workflows.study.structure import Structure, read_structure
 
 # Nobody is waiting on other work, so a single analysis may take as long as it needs.
 _TIMEOUT = 86_400.0

@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 import sidesway
-from sidesway.workflows.runner import run_plan
-from sidesway.workflows.study_file import read_study
+from sidesway.workflows.launch import run_plan
+from sidesway.workflows.study.file import read_study
 
 GIVEN = ["regress", "mixes.csv", "--target", "strength", "--term", "1", "--term", "cement/water"]
 
@@ -56,7 +56,7 @@ def test_a_changed_sweep_is_redone_in_place(command, monkeypatch):
     run_plan(read_study(study).plan(), "strength.zarr")
     below = xr.open_zarr("strength.zarr", group="sweep")["pf"].sel(method="form").to_numpy()
     study.write_text(study.read_text().replace('"below"', '"above"'))
-    monkeypatch.setattr("sidesway.workflows.regression.fit", None)
+    monkeypatch.setattr("sidesway.workflows.regression.solving.fit", None)
     run_plan(read_study(study).plan(), "strength.zarr")
     above = xr.open_zarr("strength.zarr", group="sweep")["pf"].sel(method="form").to_numpy()
     assert above + below == pytest.approx(1, abs=1e-4)

@@ -145,7 +145,7 @@ def test_other_versions_are_refused_at_the_start_and_later(
 
 def test_the_fast_engine_is_reached_without_dask():
     script = (
-        "import sys; from sidesway.workflows.structure import read_structure;"
+        "import sys; from sidesway.workflows.study.structure import read_structure;"
         "read_structure('rc4').engine().periods(); print(*sys.modules)"
     )
     modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()

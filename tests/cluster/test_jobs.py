@@ -9,11 +9,11 @@ import psutil
 import pytest
 from distributed import Security
 
+from sidesway.cli.job_file import read_jobs
 from sidesway.cluster.connect import connect
 from sidesway.cluster.memory import child_limit
 from sidesway.cluster.scheduler import Listening
 from sidesway.tasks.errors import InputError
-from sidesway.workflows.jobs import read_jobs
 
 EXAMPLE = (Path(__file__).parents[2] / "examples/slurm.toml").read_text()
 SMALL = """

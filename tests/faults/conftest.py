@@ -13,9 +13,10 @@ import xarray as xr
 from sidesway.storage.errors import StoreError
 from sidesway.storage.progress import read_progress
 from sidesway.storage.store import open_store
-from sidesway.workflows.runner import Where, run_plan
-from sidesway.workflows.study_file import read_study
-from sidesway.workflows.tracker import Watcher
+from sidesway.workflows.launch import run_plan
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.runtime.tracker import Watcher
+from sidesway.workflows.study.file import read_study
 
 WITNESS = Path(__file__).with_name("witness.py")
 

@@ -11,9 +11,10 @@ from sidesway.cluster.connect import connect
 from sidesway.storage.progress import read_progress
 from sidesway.storage.store import open_store
 from sidesway.tasks.engines.opensees.library import available
-from sidesway.workflows.repair import Repair
-from sidesway.workflows.runner import Where, retry_store, run_plan
-from sidesway.workflows.study_file import read_study
+from sidesway.workflows.launch import retry_store, run_plan
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.study.file import read_study
+from sidesway.workflows.study.repair import Repair
 
 pytestmark = pytest.mark.skipif(not available(), reason="needs OpenSeesPy")
 

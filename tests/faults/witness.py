@@ -11,8 +11,9 @@ import time
 import numpy as np
 
 from sidesway.cli.main import main
-from sidesway.workflows import dispatch, ida
-from sidesway.workflows.curves import CurveJob
+from sidesway.workflows.ida import cube
+from sidesway.workflows.ida.job import CurveJob
+from sidesway.workflows.runtime import dispatch
 
 
 def install(setattr, log, poison=None):
@@ -28,7 +29,7 @@ def install(setattr, log, poison=None):
                     file.write(f"{values['max_drift'][0]!r}\n")
                 yield values
 
-    setattr(ida, "CurveJob", Witnessed)
+    setattr(cube, "CurveJob", Witnessed)
     setattr(dispatch, "BATCH_SECONDS", 0.1)
 
 

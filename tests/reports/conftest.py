@@ -12,11 +12,13 @@ from sidesway.storage.layout import Layout
 from sidesway.storage.result import Failure, Result
 from sidesway.storage.store import Store
 from sidesway.tasks.engines.interface import Outcome, Response
-from sidesway.tasks.ida.capacity import capacity
+from sidesway.tasks.ida.capacity import Point, capacity
 from sidesway.tasks.ida.trace import trace
-from sidesway.workflows import ida
-from sidesway.workflows.runner import Where, run_plan
-from sidesway.workflows.study_file import read_study
+from sidesway.workflows.ida import workflow
+from sidesway.workflows.ida.cube import FIELDS
+from sidesway.workflows.launch import run_plan
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.study.file import read_study
 
 # Drift grows as this times Sa over the capacity, so the Sa at any drift is known too.
 LAST_DRIFT = 0.05
@@ -39,7 +41,7 @@ def curve(limit, rules):
             return Response(0.2, Outcome.COLLAPSE, 1)
         return Response(LAST_DRIFT * sa / limit, Outcome.STABLE, 1)
 
-    points = trace(respond, rules) if limit else [ida.Point(0.0, np.nan, Outcome.COLLAPSE)]
+    points = trace(respond, rules) if limit else [Point(0.0, np.nan, Outcome.COLLAPSE)]
     values = dict(zip(("sa", "max_drift", "outcome"), zip(*points, strict=True), strict=True))
     names = ("collapse_sa", "collapse_cause", "resolution")
     return Result(values | dict(zip(names, capacity(points, rules), strict=True)))
@@ -61,11 +63,11 @@ class Studies:
             }
             if name not in run.store:
                 limits = capacities(samples["z"].to_numpy(), len(names)).ravel()
-                cube = run.store.cube(name, Layout(["sample", "record"], sizes, ida.FIELDS))
+                cube = run.store.cube(name, Layout(["sample", "record"], sizes, FIELDS))
                 cube.write({task: curve(limit, job.settings) for task, limit in enumerate(limits)})
 
         with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings(action="ignore"):
-            patch.setattr(ida, "trace_curves", fill)
+            patch.setattr(workflow, "trace_curves", fill)
             plan = read_study(path).plan()
             return run_plan(plan, path.with_suffix(".zarr"), Where(client=self.client))
 

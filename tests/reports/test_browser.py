@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 import sidesway
-from sidesway.workflows.study_file import read_study
+from sidesway.workflows.study.file import read_study
 
 
 def texts(browser, selector):

@@ -12,8 +12,9 @@ import xarray as xr
 
 from sidesway.storage.progress import read_progress
 from sidesway.storage.store import open_store
-from sidesway.workflows.runner import Where, run_plan
-from sidesway.workflows.study_file import read_study
+from sidesway.workflows.launch import run_plan
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.study.file import read_study
 
 
 @pytest.fixture(scope="session")

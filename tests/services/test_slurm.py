@@ -15,10 +15,12 @@ from pathlib import Path
 import pytest
 
 from sidesway.cluster.tls import security
-from sidesway.workflows import dispatch, ida
-from sidesway.workflows.curves import CurveJob
-from sidesway.workflows.runner import Where, run_plan
-from sidesway.workflows.study_file import read_study
+from sidesway.workflows.ida import cube
+from sidesway.workflows.ida.job import CurveJob
+from sidesway.workflows.launch import run_plan
+from sidesway.workflows.runtime import dispatch
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.study.file import read_study
 
 CONFIGURATION = """
 ClusterName=one
@@ -136,7 +138,7 @@ def stall(tmp_path, monkeypatch):
                         tally.write_text(tally.read_text() + ".")
                     yield values
 
-        monkeypatch.setattr(ida, "CurveJob", Stalling)
+        monkeypatch.setattr(cube, "CurveJob", Stalling)
         monkeypatch.setattr(dispatch, "MOST_TASKS_PER_BATCH", 1)
         return stalled
 

@@ -12,8 +12,9 @@ from sidesway.storage.store import open_store
 from sidesway.tasks.ida.capacity import capacities
 from sidesway.tasks.ida.settings import IdaSettings
 from sidesway.tasks.motions.dataset import fingerprint, from_dataset
-from sidesway.workflows.runner import Where, retry_store
-from sidesway.workflows.study import stored_structure
+from sidesway.workflows.launch import retry_store
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.study.stored import stored_structure
 
 pytestmark = pytest.mark.filterwarnings("ignore::sidesway.InputWarning")
 

@@ -9,9 +9,10 @@ from scipy.optimize import brentq
 import sidesway
 from sidesway.storage.progress import read_progress
 from sidesway.tasks.engines.interface import Outcome
-from sidesway.workflows.runner import Where, run_plan
-from sidesway.workflows.structure import read_structure
-from sidesway.workflows.study_file import read_study
+from sidesway.workflows.launch import run_plan
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.study.file import read_study
+from sidesway.workflows.study.structure import read_structure
 
 pytestmark = pytest.mark.filterwarnings("ignore:The hinge equations are extrapolated")
 

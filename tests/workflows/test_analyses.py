@@ -1,8 +1,8 @@
 import pytest
 
 from sidesway.tasks.motions.record import Record
-from sidesway.workflows.analyses import Analyses
-from sidesway.workflows.structure import read_structure
+from sidesway.workflows.study.analyses import Analyses
+from sidesway.workflows.study.structure import read_structure
 
 
 @pytest.fixture(scope="module")

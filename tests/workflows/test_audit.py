@@ -9,7 +9,7 @@ from sidesway.storage.store import claim_store, open_store
 from sidesway.tasks.engines.agreement import Agreement, Replay
 from sidesway.tasks.engines.interface import Outcome
 from sidesway.tasks.engines.opensees import library
-from sidesway.workflows.audit import _draw
+from sidesway.workflows.study.audit import _draw
 
 
 @pytest.fixture(scope="module")

@@ -15,8 +15,9 @@ from sidesway.tasks.frames.file import read_frame
 from sidesway.tasks.ida.capacity import Cause
 from sidesway.tasks.motions.read import read
 from sidesway.tasks.motions.spectra import spectrum
-from sidesway.workflows.runner import Where, run_plan
-from sidesway.workflows.study_file import read_study
+from sidesway.workflows.launch import run_plan
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.study.file import read_study
 
 QUICK = "[surrogates]\nmodels = []\n"
 

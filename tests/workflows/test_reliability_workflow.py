@@ -13,7 +13,7 @@ from sidesway.tasks.motions.spectra import spectrum
 from sidesway.tasks.reliability.dataset import from_dataset
 from sidesway.tasks.sampling import hinge_factors
 from sidesway.workflows.errors import IncompleteError
-from sidesway.workflows.structure import read_structure
+from sidesway.workflows.study.structure import read_structure
 
 FUNCTION = """
 import os

@@ -11,13 +11,14 @@ from sidesway.cli.progress import Bar, require_complete
 from sidesway.storage.layout import Field, Layout
 from sidesway.storage.progress import Progress, read_progress
 from sidesway.storage.store import open_store
-from sidesway.workflows.batch import describe
-from sidesway.workflows.dispatch import BATCHES_PER_THREAD
 from sidesway.workflows.errors import IncompleteError
-from sidesway.workflows.ledger import Ledger
-from sidesway.workflows.plan import Plan
-from sidesway.workflows.runner import Where, run_plan
-from sidesway.workflows.tracker import Watcher
+from sidesway.workflows.launch import run_plan
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.runtime.dispatch import BATCHES_PER_THREAD
+from sidesway.workflows.runtime.ledger import Ledger
+from sidesway.workflows.runtime.on_worker import describe
+from sidesway.workflows.runtime.plan import Plan
+from sidesway.workflows.runtime.tracker import Watcher
 
 PLAN = Plan("reliability", "trial", {}, {})
 FIELDS = {"y": Field("reciprocal")}

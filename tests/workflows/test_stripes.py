@@ -17,10 +17,11 @@ from sidesway.storage.result import Result
 from sidesway.storage.store import claim_store
 from sidesway.tasks.engines.interface import Outcome
 from sidesway.tasks.errors import InputError, InputWarning
-from sidesway.workflows.repair import Repair
-from sidesway.workflows.runner import Where, retry_store, run_plan
-from sidesway.workflows.stripes.workflow import estimate
-from sidesway.workflows.study_file import read_study
+from sidesway.workflows.launch import retry_store, run_plan
+from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.stripes.estimate import estimate
+from sidesway.workflows.study.file import read_study
+from sidesway.workflows.study.repair import Repair
 
 PORTAL = """
 [frame]

@@ -1,4 +1,4 @@
-"""From a problem file to a plan, and from a plan to results."""
+"""From a plan to its problem, and from that to results."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -13,10 +13,10 @@ from sidesway.tasks.reliability.compare import comparison_options
 from sidesway.tasks.reliability.methods import METHODS, Options, solve
 from sidesway.tasks.reliability.problem import Problem, define
 from sidesway.tasks.reliability.result import ReliabilityResult
-from sidesway.workflows.plan import Plan
-from sidesway.workflows.reliability.file import ProblemFile, ProblemTable
-from sidesway.workflows.reliability.source import Evaluator, Means
-from sidesway.workflows.study_file import StudyFile
+from sidesway.workflows.reliability.settings import ProblemFile, ProblemTable
+from sidesway.workflows.reliability.sources.source import Evaluator, Means
+from sidesway.workflows.runtime.plan import Plan
+from sidesway.workflows.study.file import StudyFile
 
 # Where each call is an analysis, spend fewer, and difference over more than the solver's noise.
 _COSTLY = {"max_calls": 20_000, "target_cov": 0.05, "step": 0.02}
@@ -26,23 +26,6 @@ _MODULES = {
     "study": "surrogate",
     "frame": "frame",
 }
-
-
-def make_plan(file: StudyFile) -> Plan:
-    """Its `inputs` are only what stored evaluations depend on: the rest may change in place."""
-    if file.samples is not None:
-        raise InputError(f"{file.path}: a problem has no samples. Set max_calls in [problem].")
-    problem = validate(ProblemFile, with_options(file, engine=file.engine).tables, file.path)
-    study = problem.model_dump(mode="json", exclude_unset=True)
-    if problem.problem.is_costly:
-        study["study"] = {"task_timeout": problem.problem.task_timeout}
-    plan = Plan("reliability", file.path.stem, study, {}, {"compare": False})
-    with named(file.path), ExitStack() as stack:
-        if module := _module(problem.problem):
-            plan = module.gather(plan, problem, file.folder)
-        # Built once now, so that a mistake leaves no store behind.
-        _build(plan, problem, Means(_no_cluster, stack))
-    return plan
 
 
 def with_options(file: StudyFile, **options: Any) -> StudyFile:
@@ -61,20 +44,20 @@ def stored_problem(plan: Plan) -> ProblemFile:
     return validate(ProblemFile, {k: v for k, v in plan.study.items() if k != "study"}, plan.name)
 
 
-def _no_cluster(*_: object) -> Any:
+def no_cluster(*_: object) -> Any:
     return None
 
 
-def results(plan: Plan, evaluator: Evaluator = _no_cluster) -> list[ReliabilityResult]:
+def results(plan: Plan, evaluator: Evaluator = no_cluster) -> list[ReliabilityResult]:
     """One result, or those of a comparison."""
     file = stored_problem(plan)
     table = file.problem
     runs = comparison_options(table.options) if plan.extras["compare"] else [table.options]
     with ExitStack() as stack:
-        problem = _build(plan, file, Means(evaluator, stack))
+        problem = build(plan, file, Means(evaluator, stack))
         found = [solve(problem, _for_costly(run) if table.is_costly else run) for run in runs]
     if table.study:
-        from sidesway.workflows.reliability.surrogate import caution
+        from sidesway.workflows.reliability.sources.surrogate import caution
 
         return [caution(plan, result) for result in found]
     return found
@@ -89,16 +72,16 @@ def named(source: object) -> Iterator[None]:
         raise InputError(f"{source}: {error}") from None
 
 
-def _build(plan: Plan, file: ProblemFile, means: Means) -> Problem:
-    if module := _module(file.problem):
+def build(plan: Plan, file: ProblemFile, means: Means) -> Problem:
+    if module := source_module(file.problem):
         return module.problem(plan, file, means)
     return define(str(file.problem.limit_state), file.variables, file.problem.correlation)
 
 
-def _module(table: ProblemTable) -> ModuleType | None:
+def source_module(table: ProblemTable) -> ModuleType | None:
     """That of the problem's source. Each brings heavy imports, so only that one is loaded."""
     names = [module for key, module in _MODULES.items() if getattr(table, key)]
-    return import_module(f"{__package__}.{names[0]}") if names else None
+    return import_module(f"{__package__}.sources.{names[0]}") if names else None
 
 
 def _for_costly(options: Options) -> Options:

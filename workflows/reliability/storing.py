@@ -10,11 +10,11 @@ from sidesway.storage.layout import Field, Status
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.reliability.dataset import to_dataset
 from sidesway.workflows.errors import IncompleteError
-from sidesway.workflows.ledger import Ledger
-from sidesway.workflows.plan import Plan
 from sidesway.workflows.reliability.solving import named, results, stored_problem
-from sidesway.workflows.reliability.source import Values
-from sidesway.workflows.run import Run
+from sidesway.workflows.reliability.sources.source import Values
+from sidesway.workflows.runtime.ledger import Ledger
+from sidesway.workflows.runtime.plan import Plan
+from sidesway.workflows.runtime.run import Run
 
 RESULTS, EVALUATIONS = "reliability", "evaluations"
 

@@ -7,7 +7,7 @@ from typing import Any
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.interface import Engine, Outcome, Response
 from sidesway.tasks.engines.searches import Search
-from sidesway.workflows.analyses import Analyses
+from sidesway.workflows.study.analyses import Analyses
 
 # A sample that cannot stand under gravity has collapsed at every intensity.
 _FALLEN = Response(math.nan, Outcome.COLLAPSE, 0)

@@ -10,9 +10,9 @@ from sidesway.tasks.arrays import Floats, Integers
 from sidesway.tasks.engines.interface import Outcome
 from sidesway.tasks.sampling import Joint
 from sidesway.tasks.stripes.problem import Analyze, Design
-from sidesway.workflows.analyses import RUN_FIELDS
-from sidesway.workflows.run import Run
+from sidesway.workflows.runtime.run import Run
 from sidesway.workflows.stripes.job import StripeJob
+from sidesway.workflows.study.analyses import RUN_FIELDS
 
 _VALUE = Field("value, in the variable's own unit", "1", ["variable"])
 

@@ -11,7 +11,7 @@ from scipy import linalg, signal
 from sidesway.tasks.engines.interface import Outcome
 from sidesway.tasks.errors import InputError, InputWarning, UnstableError
 from sidesway.tasks.motions.record import Record
-from sidesway.workflows.structure import Structure, read_structure
+from sidesway.workflows.study.structure import Structure, read_structure
 
 TIME = np.arange(601) * 0.005
 PULSE = Record("pulse", 0.005, 0.3 * np.sin(7 * TIME) * np.exp(-TIME))

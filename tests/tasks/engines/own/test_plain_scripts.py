@@ -19,7 +19,7 @@ from sidesway.tasks.engines.own.model import ModelTable, OwnModel
 from sidesway.tasks.engines.own.tcl.unset import names_only_output
 from sidesway.tasks.errors import InputError, InputWarning, UnstableError
 from sidesway.tasks.motions.record import Record
-from sidesway.workflows.own_model import read_own_model
+from sidesway.workflows.study.scripts.reading import read_own_model
 
 TIME = np.arange(201) * 0.01
 PULSE = Record("pulse", 0.01, 0.3 * np.sin(7 * TIME) * np.exp(-TIME))

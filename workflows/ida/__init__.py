@@ -1,0 +1,1 @@
+"""Collapse fragility by incremental dynamic analysis of sampled models."""

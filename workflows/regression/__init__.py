@@ -1,0 +1,1 @@
+"""Bayesian regression of a table, and the failure probabilities that follow from it."""
