@@ -90,7 +90,9 @@ class Run:
 
         An object store may carry out a write long after it timed out, on top of a newer one.
         """
-        status, stored = self.tracker.status[cube.name], cube.repair()
+        stored = cube.repair()
+        # A workflow may have written the cube itself, with no task to track.
+        status = self.tracker.status.setdefault(cube.name, stored)
         lost = np.flatnonzero((status != Status.PENDING) & (stored == Status.PENDING))
         status[:] = stored
         return lost
