@@ -91,7 +91,8 @@ def _with_docstrings(markdown):
 
     def expand(row):
         title, names = row[1], re.findall(r"`(\w+)`", row[2])
-        sections.append("## " + re.sub(r"\[(.*?)\]\(.*?\)", r"\1", title).capitalize())
+        heading = re.sub(r"\[(.*?)\]\(.*?\)", r"\1", title)
+        sections.append(f"## {heading[0].upper()}{heading[1:]}")
         sections.extend(f"::: sidesway.{name}" for name in names)
         return f"| {title} | {', '.join(f'[`{name}`][sidesway.{name}]' for name in names)} |"
 
