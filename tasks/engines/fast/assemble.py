@@ -9,6 +9,7 @@ from scipy import sparse
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.fast import layout
+from sidesway.tasks.engines.fast.events import flexibilities
 from sidesway.tasks.engines.fast.hinges import HINGE, new_hinge
 from sidesway.tasks.engines.fast.inverse import factorize
 from sidesway.tasks.engines.fast.lanes import LANES
@@ -123,12 +124,12 @@ class _Assembler:
         member, members = link.member, self.members[cell * layout.MEMBERS_PER_CELL + kind]
         beam = 2 * self.beam_factor * member.beam_rigidity / member.length
         spring = member.spring_stiffness
-        scale = 1 / ((2 * beam + spring) ** 2 - beam**2)
+        near, far, cross = flexibilities(beam, spring, spring)
         for field, value in {
             "beam": beam,
-            "near_flexibility": (2 * beam + spring) * scale,
-            "far_flexibility": (2 * beam + spring) * scale,
-            "cross_flexibility": -beam * scale,
+            "near_flexibility": near,
+            "far_flexibility": far,
+            "cross_flexibility": cross,
             "sway": link.sway,
             "near_arm": link.arms[0],
             "far_arm": link.arms[1],

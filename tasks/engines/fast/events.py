@@ -170,10 +170,18 @@ def _members(system: System, row: int) -> Row:
     return system.members[cell * MEMBERS_PER_CELL + kind // 2]
 
 
-@inline
-def _condense(members: Row, lane: int, near_slope: float, far_slope: float) -> None:
-    beam = members.beam[lane]
+def flexibilities(beam: float, near_slope: float, far_slope: float) -> tuple[float, float, float]:
+    """The near, far and cross terms of the inverse of a beam's stiffness plus its springs'."""
     near, far = 2 * beam + near_slope, 2 * beam + far_slope
     scale = 1 / (near * far - beam * beam)
-    members.near_flexibility[lane], members.far_flexibility[lane] = far * scale, near * scale
-    members.cross_flexibility[lane] = -beam * scale
+    return far * scale, near * scale, -beam * scale
+
+
+_flexibilities = inline(flexibilities)
+
+
+@inline
+def _condense(members: Row, lane: int, near_slope: float, far_slope: float) -> None:
+    near, far, cross = _flexibilities(members.beam[lane], near_slope, far_slope)
+    members.near_flexibility[lane], members.far_flexibility[lane] = near, far
+    members.cross_flexibility[lane] = cross
