@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-from sidesway.tasks.arrays import Floats
+import numpy as np
+
+from sidesway.tasks.arrays import Floats, Integers
 from sidesway.tasks.engines.interface import Engine, Outcome
 from sidesway.tasks.engines.searches import Search
-from sidesway.tasks.ida.capacity import Point, capacity
+from sidesway.tasks.ida.capacity import Cause, Point, capacity
 from sidesway.tasks.ida.settings import IdaSettings
 from sidesway.tasks.ida.trace import tracing
 from sidesway.workflows.study.analyses import Analyses
@@ -15,12 +17,18 @@ from sidesway.workflows.study.analyses import Analyses
 _FALLEN = [Point(0.0, float("nan"), Outcome.COLLAPSE)]
 
 
+def _uncensored(sa: Floats, cause: Integers) -> Floats:
+    return np.where(cause == Cause.CENSORED, np.inf, sa)
+
+
 @dataclass(frozen=True, eq=False)
 class CurveJob:
     """A row is a record's number, then the values of the variables."""
 
     analyses: Analyses
     settings: IdaSettings
+
+    charted = (("collapse_sa", "collapse_cause"), _uncensored)
 
     @property
     def together(self) -> int:

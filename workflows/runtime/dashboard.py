@@ -1,6 +1,6 @@
 """A cube's entry on the dashboard."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import product
 from pathlib import PurePath
 
@@ -12,14 +12,22 @@ from sidesway.cluster.dashboard.board import Board, State
 from sidesway.storage.cube import Cube
 from sidesway.storage.layout import Status
 from sidesway.storage.result import Failure
-from sidesway.tasks.ida.capacity import Cause
 from sidesway.workflows.runtime.dispatch import Step
+from sidesway.workflows.runtime.on_worker import Job
+
+_Charted = tuple[Sequence[str], Callable[..., np.ndarray]]
 
 
 class Display:
-    """Maps the tasks of a cube to the rows and columns of a `Board`."""
+    """Maps the tasks of a cube to the rows and columns of a `Board`.
 
-    def __init__(self, client: Client, location: str, cube: Cube, status: NDArray[np.int8]) -> None:
+    A job feeds the board's curve with its attribute `charted`: the names of some fields, and a
+    function from their values to the capacities.
+    """
+
+    def __init__(
+        self, client: Client, location: str, cube: Cube, status: NDArray[np.int8], job: Job
+    ) -> None:
         layout, (first, *others) = cube.layout, cube.layout.tasks
         names = [", ".join(map(str, place)) for place in product(*map(layout.labels, others))]
         title = f"{PurePath(location).stem}: {cube.name}"
@@ -29,11 +37,13 @@ class Display:
         self._board.restore(status.reshape(-1, self._width))
         for task, failure in cube.failures(status).items():
             self._fail(task, failure)
-        self._has_capacities = "collapse_sa" in layout.fields
-        if self._has_capacities and np.any(status == Status.DONE):
-            stored = cube.read(fields=["collapse_sa", "collapse_cause"])
-            done = status.reshape(stored["collapse_sa"].shape) == Status.DONE
-            self._add_capacities(*(variable.to_numpy()[done] for variable in stored.values()))
+        charted: _Charted = getattr(job, "charted", ((), np.asarray))
+        self._charted, self._capacities = charted
+        if self._charted and np.any(status == Status.DONE):
+            stored = cube.read(fields=list(self._charted))
+            done = status.reshape(stored[self._charted[0]].shape) == Status.DONE
+            fields = (stored[name].to_numpy()[done] for name in self._charted)
+            self._board.add_capacities(self._capacities(*fields))
 
     def show(self, step: Step) -> None:
         if not step.threads:
@@ -44,11 +54,9 @@ class Display:
         for task, result in step.ended.items():
             if result.failure:
                 self._fail(task, result.failure)
-        if self._has_capacities and done:
-            self._add_capacities(
-                np.array([values["collapse_sa"] for values in done.values()]),
-                np.array([values["collapse_cause"] for values in done.values()]),
-            )
+        if self._charted and done:
+            fields = (np.array([row[name] for row in done.values()]) for name in self._charted)
+            self._board.add_capacities(self._capacities(*fields))
 
     def close(self, state: str) -> None:
         self._board.close(state)
@@ -59,6 +67,3 @@ class Display:
     def _fail(self, task: int, failure: Failure) -> None:
         name = self._cube.describe(task)
         self._board.fail(self._cells([task]), name, failure.cause, failure.message, failure.log)
-
-    def _add_capacities(self, sa: np.ndarray, cause: np.ndarray) -> None:
-        self._board.add_capacities(np.where(cause == Cause.CENSORED, np.inf, sa))

@@ -116,7 +116,7 @@ class Run:
 
         self._carry(job)
         start, state = time.monotonic(), "interrupted"
-        display = Display(self.client, self.store.location, cube, status)
+        display = Display(self.client, self.store.location, cube, status, job)
         self.tracker.begin()
         try:
             together = getattr(job, "together", 1)
@@ -133,6 +133,7 @@ class Run:
             state = "finished"
         finally:
             self.fill_seconds += time.monotonic() - start
+            # The dashboard's feed was released with this spelling.
             display.close("cancelled" if self.store.claim and self.store.claim.canceled else state)
 
     def feed(self, name: str, data: Any) -> "Future":
