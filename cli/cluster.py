@@ -6,10 +6,12 @@ import socket
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
+from distributed import Security, SpecCluster
 
+from sidesway.cli.job_file import read_jobs
 from sidesway.cli.output import Json, notice, print_json, print_text
 from sidesway.cli.tls import CaFile, Cert, Key
 from sidesway.cluster.connect import (
@@ -20,13 +22,11 @@ from sidesway.cluster.connect import (
     wait_for_workers,
 )
 from sidesway.cluster.errors import ClusterError
-
-if TYPE_CHECKING:
-    from distributed import Security, SpecCluster
-
-    from sidesway.cluster.fleet import Fleet
-    from sidesway.cluster.jobs import Jobs
-    from sidesway.cluster.scheduler import Listening
+from sidesway.cluster.fleet import Fleet
+from sidesway.cluster.jobs import Jobs
+from sidesway.cluster.local import join, local_cluster
+from sidesway.cluster.scheduler import LOOPBACK, Listening
+from sidesway.cluster.tls import security
 
 _PORT, _DASHBOARD_PORT = 8786, 8787
 _TICK_SECONDS = 0.5
@@ -61,8 +61,6 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Start a cluster that stays up until Ctrl-C, here or as SLURM or PBS jobs."""
-    from sidesway.cluster.tls import security
-
     if join and (host or port is not None or jobs):
         raise ClusterError("--join starts no scheduler. Leave out --host, --port and --jobs.")
     if jobs and workers is not None:
@@ -80,8 +78,6 @@ def command(
                 time.sleep(_TICK_SECONDS)
         listening = _listening(host, port, dashboard_address, secured)
         if jobs:
-            from sidesway.cli.job_file import read_jobs
-
             batch = read_jobs(jobs)
             if dry_run:
                 script = batch.script(listening)
@@ -101,10 +97,8 @@ def command(
 
 
 def _listening(
-    host: str | None, port: int | None, dashboard_address: str | None, security: "Security"
-) -> "Listening":
-    from sidesway.cluster.scheduler import LOOPBACK, Listening
-
+    host: str | None, port: int | None, dashboard_address: str | None, security: Security
+) -> Listening:
     host = host or LOOPBACK
     if port is None:
         port = _PORT if _is_free(host, _PORT) else 0
@@ -126,9 +120,7 @@ def _dashboard(address: str) -> str:
     return f"{found[1] or '127.0.0.1'}:{found[2]}"
 
 
-def _start_here(stack: ExitStack, count: int | None, listening: "Listening") -> "SpecCluster":
-    from sidesway.cluster.local import local_cluster
-
+def _start_here(stack: ExitStack, count: int | None, listening: Listening) -> SpecCluster:
     workers = start_workers(stack, count, fewest=0)
     cluster = stack.enter_context(local_cluster(workers, listening))
     if workers:
@@ -136,9 +128,7 @@ def _start_here(stack: ExitStack, count: int | None, listening: "Listening") -> 
     return cluster
 
 
-def _start_jobs(stack: ExitStack, jobs: "Jobs", listening: "Listening", cluster: Any) -> "Fleet":
-    from sidesway.cluster.fleet import Fleet
-
+def _start_jobs(stack: ExitStack, jobs: Jobs, listening: Listening, cluster: Any) -> Fleet:
     fleet = Fleet(jobs, listening, cluster.scheduler, notice)
     stack.callback(fleet.close)
     fleet.start()
@@ -148,10 +138,8 @@ def _start_jobs(stack: ExitStack, jobs: "Jobs", listening: "Listening", cluster:
 
 
 def _join(
-    stack: ExitStack, address: str, count: int | None, web: str | None, security: "Security"
+    stack: ExitStack, address: str, count: int | None, web: str | None, security: Security
 ) -> str:
-    from sidesway.cluster.local import join
-
     workers = start_workers(stack, count, fewest=1)
     address = full_address(address, security)
     with connect(address, security=security):

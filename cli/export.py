@@ -8,6 +8,9 @@ import typer
 
 from sidesway.cli.options import StoreArgument
 from sidesway.cli.output import Json, print_json, print_table, print_text
+from sidesway.reports.export import write_export
+from sidesway.storage.progress import read_progress
+from sidesway.storage.store import open_store
 
 
 def command(
@@ -28,10 +31,6 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Write a study's fragility curves for another program. netCDF also holds the whole store."""
-    from sidesway.reports.export import write_export
-    from sidesway.storage.progress import read_progress
-    from sidesway.storage.store import open_store
-
     opened = open_store(store)
     curves = write_export(opened, to, out, curve, drift or ())
     if as_json:

@@ -7,6 +7,9 @@ import typer
 
 from sidesway.cli.options import StoreArgument
 from sidesway.cli.output import Json, notice, print_json, print_text
+from sidesway.reports.write import missing, write_report
+from sidesway.storage.progress import read_progress
+from sidesway.storage.store import open_store
 
 
 def command(
@@ -21,10 +24,6 @@ def command(
 
     A study that is still running, or has failed tasks, is reported as incomplete.
     """
-    from sidesway.reports.write import missing, write_report
-    from sidesway.storage.progress import read_progress
-    from sidesway.storage.store import open_store
-
     opened = open_store(store)
     progress, path = read_progress(opened), write_report(opened, out)
     if not progress.complete:
