@@ -24,12 +24,13 @@ docs: $(VENV)/.installed-test
 image:
 	$(IMAGE_BUILD) --tag sidesway .
 
-# mypy does not follow the editable install's folder mapping, so it reads a tree of links.
+# mypy and import-linter do not follow the editable install's mapping, so they read a tree of links.
 lint: $(VENV)/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/typed && mkdir -p build/typed/sidesway
 	ln -s $(abspath $(wildcard api/*.py) cli reports workflows cluster storage tasks) build/typed/sidesway
+	PYTHONPATH=build/typed $(BIN)/lint-imports --no-cache
 	MYPYPATH=build/typed $(BIN)/mypy -p sidesway
 
 # The tests again, with each dependency at its lower bound, and on the newest Python they allow.
