@@ -10,10 +10,12 @@ from typing import Any
 
 import matplotlib.style
 from cycler import cycler
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.transforms import Transform
 
 from sidesway.reports.files import writing
 
@@ -57,6 +59,16 @@ class Plot:
     size: tuple[float, float] = (6.5, 3.8)
 
 
+def on_axes(draw: Callable[..., object], *arguments: object) -> Callable[[Figure], object]:
+    """A `Plot`'s `draw`, from a function that takes `arguments` and then one pair of axes."""
+    return lambda figure: draw(*arguments, figure.subplots())
+
+
+def stamp_incomplete(place: Figure | Axes, extent: Transform) -> None:
+    stamp: dict[str, Any] = {"ha": "center", "va": "center", "rotation": 18, "size": 26}
+    place.text(0.5, 0.55, "INCOMPLETE DATA", color=RED, alpha=0.3, transform=extent, **stamp)
+
+
 def literal(text: object) -> str:
     """A label that Matplotlib shows as typed, where it would take dollar signs for TeX."""
     return re.sub(r"[\x00-\x1f]", " ", str(text)).replace("$", r"\$")
@@ -72,8 +84,7 @@ def save_plot(plot: Plot, folder: Path, *, incomplete: bool = False) -> Path:
         canvas = FigureCanvasAgg(figure)
         plot.draw(figure)
         if incomplete:
-            stamp: dict[str, Any] = {"ha": "center", "va": "center", "rotation": 18, "size": 26}
-            figure.text(0.5, 0.55, "INCOMPLETE DATA", color=RED, alpha=0.3, **stamp)
+            stamp_incomplete(figure, figure.transFigure)
         with writing(folder / f"{stem}.png") as scratch:
             canvas.print_png(scratch, pil_kwargs={"compress_level": 3})
         # The layout is the costly part of drawing, and is now settled.

@@ -1,14 +1,13 @@
 """What the reports of all studies of a structure say of it: its pushover, and its assumptions."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from sidesway.reports.figures import BLUE, RED, Plot
+from sidesway.reports.figures import BLUE, RED, Plot, on_axes
 from sidesway.reports.page import Block, Section, Table, number
 from sidesway.storage.store import Store
 
@@ -28,7 +27,8 @@ def pushover_section(store: Store) -> Section:
     )
     if ultimate >= pushover["roof_drift"][-1]:
         caption += " That is only a lower bound: the push ended before the shear fell to 80%."
-    return Section("Pushover", [Plot("pushover", caption, partial(_draw, pushover), (6.5, 3.0))])
+    plot = Plot("pushover", caption, on_axes(draw_pushover, pushover), (6.5, 3.0))
+    return Section("Pushover", [plot])
 
 
 def script_section(store: Store) -> Section:
@@ -82,8 +82,7 @@ def clipped_draws(store: Store) -> Iterator[str]:
         )
 
 
-def _draw(pushover: xr.Dataset, figure: Figure) -> None:
-    axes = figure.subplots()
+def draw_pushover(pushover: xr.Dataset, axes: Axes) -> None:
     drift, shear = pushover["roof_drift"], pushover["base_shear"] / pushover["weight"]
     ultimate = float(pushover["ultimate_roof_drift"])
     axes.plot(drift, shear, color=BLUE)

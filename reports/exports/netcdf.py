@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from sidesway.reports.exports.curves import FragilitySet
@@ -16,7 +17,7 @@ def write_netcdf(store: Store, curves: FragilitySet | None, incomplete: str, pat
     root.attrs |= {"workflow": store.workflow, "study": store.study}
     groups = {"/": root} | {name: store.read(name) for name in store.groups}
     for name, group in groups.items():
-        group.attrs = {key: _attribute(value) for key, value in group.attrs.items()}
+        group.attrs = {key: attribute(value) for key, value in group.attrs.items()}
         if incomplete:
             group.attrs["incomplete"] = incomplete
         group.to_netcdf(path, mode="w" if name == "/" else "a", group=name, engine="h5netcdf")
@@ -44,7 +45,9 @@ def _curves(curves: FragilitySet) -> xr.Dataset:
     return xr.Dataset(described, attrs=about)
 
 
-def _attribute(value: Any) -> Any:
+def attribute(value: Any) -> Any:
     """netCDF holds text and numbers. All else goes in as JSON."""
-    plain = isinstance(value, str | int | float) and not isinstance(value, bool)
+    plain = isinstance(value, str | int | float | np.number | np.ndarray) and not isinstance(
+        value, bool
+    )
     return value if plain else json.dumps(value)

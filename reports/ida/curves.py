@@ -1,15 +1,14 @@
 """The section on the IDA curves."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from sidesway.reports.figures import BLUE, GRAY, Plot
+from sidesway.reports.figures import BLUE, GRAY, Plot, on_axes
 from sidesway.reports.ida.results import Results
 from sidesway.reports.page import Block, Section, Table, percent
 from sidesway.tasks.arrays import Floats
@@ -30,12 +29,12 @@ _FEWEST_FOR_FRACTILES = 3
 def curves_section(results: Results) -> Section:
     cause, blocks = results.capacities.cause, list[Block]()
     if cause[0].any():
-        mean = results.store.cube("ida").read(slice(0, 1)).isel(record=cause[0] != 0, sample=0)
+        mean = mean_model_curves(results)
         caption = (
             "The mean model's IDA curves, one for each record, drawn flat from the capacity (dot) "
             "on. Heavy lines are the 16, 50 and 84% fractiles of the Sa that reaches each drift."
         )
-        blocks.append(Plot("ida-curves", caption, partial(_draw_curves, results, mean)))
+        blocks.append(Plot("ida-curves", caption, on_axes(draw_ida, results, mean)))
     if done := int(np.count_nonzero(cause)):
         counts = {label: int(np.sum(cause == code)) for code, label in _CAUSES.items()}
         rows = [(label, count, percent(count / done)) for label, count in counts.items()]
@@ -54,8 +53,14 @@ def unresolved(results: Results) -> Iterator[str]:
         )
 
 
-def _draw_curves(results: Results, mean: xr.Dataset, figure: Figure) -> None:
-    axes, end = figure.subplots(), results.rules.stop_drift
+def mean_model_curves(results: Results) -> xr.Dataset:
+    """Those that have been traced."""
+    traced = results.capacities.cause[0] != 0
+    return results.store.cube("ida").read(slice(0, 1)).isel(record=traced, sample=0)
+
+
+def draw_ida(results: Results, mean: xr.Dataset, axes: Axes) -> None:
+    end = results.rules.stop_drift
     lines = [_line(mean.isel(record=index), end) for index in range(mean.sizes["record"])]
     axes.add_collection(LineCollection(lines, color=GRAY, linewidth=0.6, alpha=0.7))
     collapsed = mean["collapse_cause"].to_numpy() != Cause.CENSORED

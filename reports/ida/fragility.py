@@ -1,14 +1,12 @@
 """The sections on the fragility curves."""
 
 import math
-from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 
-from sidesway.reports.figures import BLUE, COLORS, GRAY, RED, Plot
+from sidesway.reports.figures import BLUE, COLORS, GRAY, RED, Plot, on_axes
 from sidesway.reports.ida.results import LABELS, Results
 from sidesway.reports.page import Block, Section, Table, between, number
 from sidesway.tasks.fragility.lognormal import Fragility
@@ -18,8 +16,12 @@ CURVE_COLORS = {"mean_model": BLUE, "total": RED}
 _MOST_SAMPLES_DRAWN = 500
 
 
+def defined_curves(results: Results) -> list[str]:
+    return [name for name in LABELS if results.curve(name).defined]
+
+
 def fragility_section(results: Results) -> Section:
-    names = [name for name in LABELS if results.curve(name).defined]
+    names = defined_curves(results)
     if not names:
         return Section("Fragility", [])
     caption = (
@@ -27,7 +29,7 @@ def fragility_section(results: Results) -> Section:
         "data allow one. Dotted steps count the capacities themselves, with no fit."
     )
     blocks: list[Block] = [
-        Plot("fragility", caption, partial(_draw_curves, results, names)),
+        Plot("fragility", caption, on_axes(draw_fragility, results, names)),
         _table(results, names),
         _goodness(results),
     ]
@@ -35,7 +37,7 @@ def fragility_section(results: Results) -> Section:
         caption = "Every sampled model's fragility over the records."
         if results.counts[0] > _MOST_SAMPLES_DRAWN:
             caption = f"The fragility of the first {_MOST_SAMPLES_DRAWN} sampled models."
-        blocks.append(Plot("sample-fragilities", caption, partial(_draw_samples, results, names)))
+        blocks.append(Plot("sample-fragilities", caption, on_axes(_draw_samples, results, names)))
     return Section("Fragility", blocks)
 
 
@@ -65,7 +67,7 @@ def criteria_section(results: Results) -> Section:
         Table(f"{LABELS[name]}, by other criteria.", ["Criterion", *columns.values()], rows),
     ]
     if len(shown) > 1:
-        blocks.append(Plot("drift-limits", caption, partial(_draw_limits, results, shown)))
+        blocks.append(Plot("drift-limits", caption, on_axes(_draw_limits, results, shown)))
     return Section("Other criteria", blocks)
 
 
@@ -97,18 +99,17 @@ def _goodness(results: Results) -> str:
     return text
 
 
-def _frame(figure: Figure, results: Results, end: float, label: str = "collapse") -> Axes:
-    axes = figure.subplots()
+def _frame(axes: Axes, results: Results, end: float, label: str = "collapse") -> None:
     axes.set(xlim=(0, end), ylim=(0, 1), xlabel=results.sa_label, ylabel=f"Probability of {label}")
-    return axes
 
 
 def _end(results: Results, names: list[str]) -> float:
     return max(float(results.curve(name).intensity(0.993)) for name in names)
 
 
-def _draw_curves(results: Results, names: list[str], figure: Figure) -> None:
-    axes, sa = _frame(figure, results, _end(results, names)), results.fragility["sa"]
+def draw_fragility(results: Results, names: list[str], axes: Axes) -> None:
+    _frame(axes, results, _end(results, names))
+    sa = results.fragility["sa"]
     for name in names:
         curve, stored = results.curve(name), results.fragility.sel(curve=name)
         color = CURVE_COLORS[name]
@@ -119,9 +120,10 @@ def _draw_curves(results: Results, names: list[str], figure: Figure) -> None:
     axes.legend(loc="lower right")
 
 
-def _draw_samples(results: Results, names: list[str], figure: Figure) -> None:
+def _draw_samples(results: Results, names: list[str], axes: Axes) -> None:
     end, fragility = 1.15 * _end(results, names), results.fragility
-    axes, sa = _frame(figure, results, end), np.linspace(0, 1, 90) ** 1.5 * end
+    _frame(axes, results, end)
+    sa = np.linspace(0, 1, 90) ** 1.5 * end
     drawn = fragility.isel(sample=slice(1, _MOST_SAMPLES_DRAWN + 1))
     curves = map(Fragility, np.exp(drawn["mean_ln_sa"].values), drawn["std_ln_sa"].values)
     lines = [np.column_stack([sa, curve.probability(sa)]) for curve in curves if curve.defined]
@@ -134,9 +136,10 @@ def _draw_samples(results: Results, names: list[str], figure: Figure) -> None:
     axes.legend(loc="lower right")
 
 
-def _draw_limits(results: Results, curves: dict[str, Fragility], figure: Figure) -> None:
+def _draw_limits(results: Results, curves: dict[str, Fragility], axes: Axes) -> None:
     end = _end(results, [results.leading])
-    axes, sa = _frame(figure, results, end, "reaching it"), np.linspace(0, 1, 200) ** 2 * end
+    _frame(axes, results, end, "reaching it")
+    sa = np.linspace(0, 1, 200) ** 2 * end
     others = [color for color in COLORS if color != RED]
     for index, (label, curve) in enumerate(curves.items()):
         color = RED if index == len(curves) - 1 else others[index % len(others)]

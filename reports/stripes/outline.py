@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from sidesway.reports.figures import Plot
+from sidesway.reports.figures import Plot, on_axes
 from sidesway.reports.page import Block, Page, Section, Table, number
 from sidesway.reports.stripes import plots
 from sidesway.reports.stripes.doubts import of_curves, of_study
@@ -86,7 +86,7 @@ def _fragility(results: Results) -> Section:
     ]
     caption = f"{label}'s probabilities (dots), and the lognormal curves fitted to them."
     blocks: list[Block] = [
-        Plot("fragility", caption, partial(plots.draw_states, results)),
+        Plot("fragility", caption, on_axes(plots.draw_states, results)),
         Table("The lognormal curves.", header, rows),
         Table(f"{label}'s probabilities.", [results.sa_label, *results.states], curves),
     ]

@@ -26,8 +26,8 @@ def panels_size(results: Results) -> tuple[float, float]:
     return 6.5, 0.7 + 2.2 * math.ceil(len(results.states) / 2)
 
 
-def draw_states(results: Results, figure: Figure) -> None:
-    axes, method = figure.subplots(), results.leading
+def draw_states(results: Results, axes: Axes) -> None:
+    method = results.leading
     fine = np.geomspace(results.sa[0], results.sa[-1], 200)
     curves = zip(
         results.titles, results.of("probability", method), results.fits(method), strict=True
