@@ -17,6 +17,7 @@ nav:
   - Start:
       - Sidesway: index.md
       - Tutorial: tutorial.md
+      - From Python: python.md
   - Inputs:
       - Studies: studies.md
       - Scripts: own-models.md

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
+from sidesway.arguments import StoreLike, location_of
 from sidesway.storage.store import open_store
 from sidesway.tasks.errors import warn
 from sidesway.tasks.inputs.paths import PathName
@@ -14,15 +15,18 @@ if TYPE_CHECKING:
     from sidesway.tasks.surrogates.surrogate import Surrogate
 
 
-def report(store: PathName, out: PathName | None = None) -> Path:
-    """Write the study's HTML report, by default beside the store, and return its path."""
+def report(store: StoreLike, out: PathName | None = None) -> Path:
+    """Write the study's HTML report, by default beside the store, and return its path.
+
+    `store` is a store's location, or the results that `run` or `open` returned.
+    """
     from sidesway.reports.write import write_report
 
-    return write_report(open_store(store), out)
+    return write_report(open_store(location_of(store)), out)
 
 
 def export(
-    store: PathName,
+    store: StoreLike,
     to: str,
     out: PathName,
     *,
@@ -36,11 +40,11 @@ def export(
     """
     from sidesway.reports.export import write_export
 
-    write_export(open_store(store), to, out, curve, drifts)
+    write_export(open_store(location_of(store)), to, out, curve, drifts)
 
 
 def refit(
-    store: PathName,
+    store: StoreLike,
     *,
     drift: float | None = None,
     slope_ratio: float | None = None,
@@ -56,11 +60,11 @@ def refit(
 
     changes = {"slope_ratio": slope_ratio, "slope_rule": slope_rule, "lost_rule": lost_rule}
     given = {key: value for key, value in changes.items() if value is not None}
-    return _marked(Results(open_store(store)).refit(drift, **given))
+    return _marked(Results(open_store(location_of(store))).refit(drift, **given))
 
 
 def load_surrogate(
-    store: PathName, target: str = "mean_ln_sa", model: str | None = None
+    store: StoreLike, target: str = "mean_ln_sa", model: str | None = None
 ) -> "Surrogate":
     """A study's surrogate of "mean_sa", "mean_ln_sa" or "std_ln_sa".
 
@@ -68,7 +72,9 @@ def load_surrogate(
     """
     from sidesway.tasks.surrogates.stored import stored_surrogate
 
-    return stored_surrogate(_marked(open_store(store).read("surrogates")), target, model)
+    return stored_surrogate(
+        _marked(open_store(location_of(store)).read("surrogates")), target, model
+    )
 
 
 def _marked(group: xr.Dataset) -> xr.Dataset:

@@ -1,69 +1,75 @@
 """Running studies and reading their stores from Python."""
 
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import xarray as xr
 
+from sidesway.arguments import ClientLike, StoreLike, StudyLike, location_of, planned, reached
 from sidesway.storage.progress import read_progress
 from sidesway.storage.store import Store, open_store
 from sidesway.tasks.inputs.paths import PathName
-
-if TYPE_CHECKING:
-    from distributed import Client
+from sidesway.tree import Results
 
 
 def run(
-    study: PathName,
+    study: StudyLike,
     *,
     store: PathName | None = None,
-    client: "Client | None" = None,
+    client: "ClientLike | None" = None,
     workers: int | None = None,
     samples: int | None = None,
     engine: str | None = None,
-) -> xr.DataTree:
-    """Run a study file or a built-in study to the end, or resume it, and write its report.
+    progress: bool = True,
+) -> Results:
+    """Run a study to the end, or resume it, and write its report.
 
-    The work goes to `client`, or else to a local cluster of `workers` processes. `samples` and
-    `engine` stand in for the study's own. Returns the results as `open` does, with the report's
-    path in `attrs["report"]`. It warns if the audit fell short or a method did not converge.
+    `study` is a study file, a built-in study's name, or the file's tables as a dict, a dataclass, a
+    pydantic model or a namespace. The work goes to `client`, which is a Dask client, a Dask cluster
+    or a scheduler's address, or else to a local cluster of `workers` processes. `samples` and
+    `engine` stand in for the study's own. `progress` shows a bar in a terminal or a notebook.
+
+    Returns the results as `open` does, with the report's path in `attrs["report"]`. It warns if the
+    audit fell short or a method did not converge.
     """
+    from sidesway.bars import progress_bar
     from sidesway.workflows.launch import run_plan
-    from sidesway.workflows.runtime.connection import Where
-    from sidesway.workflows.study.file import read_study
 
-    file = read_study(study, samples=samples, engine=engine)
-    location = file.default_store if store is None else store
-    return _finish(run_plan(file.plan(), location, Where(workers=workers, client=client)))
+    plan, location = planned(study, store, samples, engine)
+    with reached(client, workers) as where, progress_bar(progress) as bar:
+        finished = run_plan(plan, location, where, bar)
+    return finish(finished)
 
 
 def retry(
-    store: PathName,
+    store: StoreLike,
     *,
-    client: "Client | None" = None,
+    client: "ClientLike | None" = None,
     workers: int | None = None,
     task_timeout: float | None = None,
     model: str | None = None,
-) -> xr.DataTree:
+    progress: bool = True,
+) -> Results:
     """Rerun a store's failed tasks and what depends on them, and return as `run` does.
 
     The store records a new `task_timeout` in seconds, or a repaired `model` ("model.py:build").
     """
+    from sidesway.bars import progress_bar
     from sidesway.workflows.launch import retry_store
-    from sidesway.workflows.runtime.connection import Where
     from sidesway.workflows.study.repair import Repair
 
-    where = Where(workers=workers, client=client)
-    return _finish(retry_store(store, where, amend=Repair(task_timeout, model)))
+    with reached(client, workers) as where, progress_bar(progress) as bar:
+        finished = retry_store(location_of(store), where, bar, amend=Repair(task_timeout, model))
+    return finish(finished)
 
 
-def status(store: PathName) -> dict[str, Any]:
+def status(store: StoreLike) -> dict[str, Any]:
     """A study's `state`, its `total`, `done`, `failed` and `pending` tasks, and its `failures`."""
-    return read_progress(open_store(store)).to_json()
+    return read_progress(open_store(location_of(store))).to_json()
 
 
 def verify(
-    store: PathName, count: int = 10, *, seed: int = 1, workers: int | None = None
+    store: StoreLike, count: int = 10, *, seed: int = 1, workers: int | None = None
 ) -> dict[str, Any]:
     """Replay stored analyses in OpenSeesPy: the `count`, `median_error` and `max_error` of drift.
 
@@ -71,19 +77,19 @@ def verify(
     """
     from sidesway.workflows.study import audit
 
-    return audit.verify(open_store(store), count, seed, workers).to_json()
+    return audit.verify(open_store(location_of(store)), count, seed, workers).to_json()
 
 
-def open(store: PathName) -> xr.DataTree:
+def open(store: StoreLike) -> Results:
     """All of a store's groups, verified and in memory: `open("rc4.zarr")["ida"].collapse_sa`.
 
     Nothing in the store is run. A task whose data is damaged reads as pending. If any work is not
     done, this warns, and `attrs["complete"]` is false.
     """
-    return _tree(open_store(store))
+    return _tree(open_store(location_of(store)))
 
 
-def _finish(store: Store) -> xr.DataTree:
+def finish(store: Store) -> Results:
     from sidesway.reports.write import shortfall, write_report
 
     report, tree = write_report(store), _tree(store)
@@ -93,7 +99,7 @@ def _finish(store: Store) -> xr.DataTree:
     return tree
 
 
-def _tree(store: Store) -> xr.DataTree:
+def _tree(store: Store) -> Results:
     progress = read_progress(store)
     if not progress.complete:
         warnings.warn(
@@ -102,5 +108,5 @@ def _tree(store: Store) -> xr.DataTree:
             stacklevel=3,
         )
     root = store.attributes | {"store": store.location, "complete": progress.complete}
-    groups = {group: store.read(group) for group in store.groups}
-    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=root), **groups})
+    groups = {group: xr.DataTree(store.read(group)) for group in store.groups}
+    return Results(xr.Dataset(attrs=root), children=groups)

@@ -14,15 +14,26 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from sidesway.cli.output import reporting
+from sidesway.cluster.errors import ClusterError
 
 if TYPE_CHECKING:
-    from distributed import Scheduler
+    from distributed import Client, Scheduler
+
+    from sidesway.workflows.runtime.plan import Plan
 
 _STARTED = b"started"
 
 
+def hand_over(client: "Client", plan: "Plan", location: str, retry: bool) -> None:
+    """Start a coordinator for the study beside the client's scheduler."""
+    if refusal := client.run_on_scheduler(launch, pickle.dumps((plan, location, retry))):
+        raise ClusterError(f"on the scheduler's machine: {refusal}")
+
+
 async def launch(study: bytes, dask_scheduler: "Scheduler") -> str:
     """Run on the scheduler. Returns once the store is claimed, or else with the reason why not."""
+    if dask_scheduler.address.startswith("inproc"):
+        return "only its own process can reach this scheduler. Start it with processes=True."
     message = pickle.dumps((study, dask_scheduler.address, _client_keys(dask_scheduler)))
     return await asyncio.to_thread(_spawn, message)
 

@@ -25,7 +25,7 @@ def finish(store: Store, *, as_json: bool) -> None:
         done = f"{progress.done:,} of {progress.total:,}"
         tasks = {"tasks done": done if progress.complete else f"{done}: INCOMPLETE"}
         rows = (tasks if progress.total else {}) | summary
-        print_table((_label(name), value) for name, value in (rows | places).items())
+        print_table((label(name), value) for name, value in (rows | places).items())
     if audit := stored_audit(store):
         notice(f"Audit: {verdict(audit)}")
     require_complete(progress, store.location)
@@ -33,7 +33,7 @@ def finish(store: Store, *, as_json: bool) -> None:
         fall_short(reason)
 
 
-def _label(key: str) -> str:
+def label(key: str) -> str:
     """A JSON key in words, with its unit."""
     words = [{"sa": "Sa", "acmr": "ACMR"}.get(word, word) for word in key.split("_")]
     return " ".join(words) + " (g)" * ("Sa" in words) + " (s)" * (key == "period")

@@ -34,6 +34,11 @@ def print_text(text: str) -> None:
 
 
 def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> None:
+    for line in table_lines(rows, header):
+        typer.echo(line)
+
+
+def table_lines(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> Iterator[str]:
     """Aligned columns, never cut short. Floats get four digits; None and NaN, a dash."""
     from rich.cells import cell_len
 
@@ -45,7 +50,7 @@ def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) ->
         cells = (
             text + " " * (width - cell_len(text)) for text, width in zip(line, widths, strict=True)
         )
-        print_text("  ".join(cells).rstrip())
+        yield _printable("  ".join(cells).rstrip())
 
 
 def notice(text: str) -> None:

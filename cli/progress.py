@@ -42,11 +42,14 @@ class Bar(Watcher):
     def __exit__(
         self, kind: type[BaseException] | None, _: object, traceback: TracebackType | None
     ) -> None:
-        if self._shown and not self._bar.disable:
-            self._bar.stop()
+        self.close()
         if kind is KeyboardInterrupt and self._location:
             notice(f"Interrupted. What had finished is in {self._location}; run again to resume.")
             sys.exit(130)
+
+    def close(self) -> None:
+        if self._shown and not self._bar.disable:
+            self._bar.stop()
 
     def started(self, location: str) -> None:
         self._location = location
@@ -62,11 +65,7 @@ class Bar(Watcher):
 
     def advanced(self, progress: Progress) -> None:
         done, failed, total = progress.stage_counts or (0, 0, 0)
-        counts = f"{done:,}/{total:,} done" if total else ""
-        if failed:
-            counts += f", {failed:,} failed"
-        if done + failed < total and progress.seconds_left is not None:
-            counts += f", {duration(progress.seconds_left)} left"
+        counts = stage_counts(progress)
         # Rich cannot take a total back, and a stage with no tasks must not show the last one's.
         self._bar.tasks[0].total = total or None
         self._bar.update(
@@ -75,6 +74,16 @@ class Bar(Watcher):
         if self._shown and self._bar.disable and time.monotonic() - self._last_line > _LINE_SECONDS:
             notice(f"{progress.stage}: {counts}".removesuffix(": "))
             self._last_line = time.monotonic()
+
+
+def stage_counts(progress: Progress) -> str:
+    done, failed, total = progress.stage_counts or (0, 0, 0)
+    counts = f"{done:,}/{total:,} done" if total else ""
+    if failed:
+        counts += f", {failed:,} failed"
+    if done + failed < total and progress.seconds_left is not None:
+        counts += f", {duration(progress.seconds_left)} left"
+    return counts
 
 
 def duration(seconds: float) -> str:

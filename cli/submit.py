@@ -1,17 +1,15 @@
 """`sidesway submit`."""
 
-import pickle
 import shlex
 from typing import Annotated
 
 import typer
 
-from sidesway.cli.coordinator import launch
+from sidesway.cli.coordinator import hand_over
 from sidesway.cli.options import EngineName, Samples, StudyArgument
 from sidesway.cli.output import Json, print_json, print_table
 from sidesway.cli.tls import CaFile, Cert, Key
 from sidesway.cluster.connect import connect, dashboard_link
-from sidesway.cluster.errors import ClusterError
 from sidesway.cluster.tls import security
 from sidesway.storage.location import normalize
 from sidesway.workflows.study.file import read_study
@@ -38,8 +36,7 @@ def command(
     location = normalize(store)
     plan = read_study(study, samples=samples, engine=engine).plan()
     with connect(scheduler, security=security(ca_file, cert, key)) as client:
-        if refusal := client.run_on_scheduler(launch, pickle.dumps((plan, location, retry))):
-            raise ClusterError(f"on the scheduler's machine: {refusal}")
+        hand_over(client, plan, location, retry)
         dashboard = dashboard_link(client)
     if as_json:
         print_json({"store": location, "dashboard": dashboard})

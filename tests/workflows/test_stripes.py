@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import xarray as xr
+from matplotlib.figure import Figure
 from scipy import stats
 
 import sidesway
@@ -132,6 +133,14 @@ def test_the_report_compares_the_methods_and_keeps_names_as_text(portal):
         assert text in html
     assert "replayed in OpenSeesPy: 1." in html
     assert "<slight>" not in html and html.count("<img") >= 4
+
+
+def test_the_results_plot_a_curve_for_each_damage_state(portal):
+    axes = portal.results.plot_fragility(Figure().subplots())
+    assert len(axes.get_legend().get_texts()) == portal.results["stripes"].sizes["damage_state"]
+    assert "median Sa" in repr(portal.results)
+    with pytest.raises(sidesway.StoreError, match="no IDA curves"):
+        portal.results.plot_ida()
 
 
 @pytest.mark.filterwarnings("ignore::sidesway.tasks.errors.InputWarning")
