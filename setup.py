@@ -21,23 +21,28 @@ ROOT = Path(__file__).resolve().parent
 class VisibleEditableWheel(editable_wheel):
     def run(self) -> None:
         super().run()
-        links = ROOT / "build" / "editable" / "sidesway-stubs"
+        # mypy knows a stub package only by its __init__.pyi. Given one, pyright warns that it has
+        # no source, so pyright gets a tree without, which its py.typed makes it prefer.
+        trees = {"pyright": "__init__.py", "mypy": "__init__.pyi"}
+        places = [ROOT / "build" / "editable" / name for name in trees]
         try:
-            link(links, self.distribution.package_dir)
+            for place, init in zip(places, trees.values(), strict=True):
+                link(place / "sidesway-stubs", self.distribution.package_dir, init)
+            (places[0] / "sidesway-stubs" / "py.typed").touch()
         except OSError as error:  # Windows allows links only in its developer mode.
             warnings.warn(f"Editors will not see this install: {error}", stacklevel=1)
             return
         (wheel,) = Path(self.dist_dir).glob("sidesway-*.editable-*.whl")
-        add_file(wheel, "sidesway-stubs.pth", f"{links.parent}\n".encode())
+        add_file(wheel, "sidesway-stubs.pth", "".join(f"{place}\n" for place in places).encode())
 
 
-def link(links: Path, folders: dict[str, str]) -> None:
+def link(links: Path, folders: dict[str, str], init: str) -> None:
     shutil.rmtree(links, ignore_errors=True)
     links.mkdir(parents=True)
     below = [ROOT / folder for package, folder in folders.items() if "." in package]
     for source in [*(ROOT / folders["sidesway"]).glob("*.py"), *below]:
-        (links / source.name).symlink_to(source, target_is_directory=source.is_dir())
-    (links / "__init__.pyi").symlink_to("__init__.py")  # mypy knows a stub package by this file.
+        name = init if source.name == "__init__.py" else source.name
+        (links / name).symlink_to(source, target_is_directory=source.is_dir())
 
 
 def add_file(wheel: Path, name: str, content: bytes) -> None:
