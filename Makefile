@@ -55,6 +55,7 @@ $(BIN)/uv: | $(BIN)/python
 
 bench: $(VENV)/.installed
 	$(BIN)/python benchmarks/engines.py
+	for part in speed height study; do $(BIN)/python benchmarks/scripts.py $$part || exit; done
 	$(BIN)/python benchmarks/study.py
 	$(BIN)/python benchmarks/coordinator.py
 	$(BIN)/python benchmarks/downstream.py

@@ -67,6 +67,8 @@ class Chord:
 
     def load(self, releases: Sequence[int], arguments: Sequence[Any]) -> Load:
         """From the arguments of `eleLoad` after -type. `releases` has a code for each plane."""
+        if len(releases) > 1 and any(releases) and "Point" in str(arguments[0]):
+            raise UnsupportedError("its point load on a released member in space")
         terms: list[tuple[float, Shape]] = []
         tension, length = 0.0, self.length
         for share, (along, *across) in self._point_loads(arguments):

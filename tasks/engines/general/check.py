@@ -11,7 +11,8 @@ from sidesway.tasks.engines.interface import Engine, Outcome, Response
 from sidesway.tasks.engines.own.recording import Recording
 from sidesway.tasks.motions.record import Record
 
-_SAG, _PERIOD, _DRIFT = 0.01, 0.001, 0.005
+# OpenSees' own tangent is a little off in space, under loads along members and with joint offsets.
+_SAG, _PERIOD, _DRIFT = 0.01, 0.005, 0.005
 _CYCLES, _STEPS = 4, 240
 # Most frames have yielded throughout by this drift, and few have begun to fall.
 _AIM, _FARTHEST = 0.03, 0.05

@@ -19,7 +19,7 @@ from sidesway.tasks.engines.pushover import Pushover
 from sidesway.tasks.motions.record import Record
 
 # Of the peak inertial load, on the forces that the matrix leaves out.
-TOLERANCE = 1e-4
+TOLERANCE = 1e-5
 # A pivot this small beside its diagonal entry has lost so many digits that a step is solved twice.
 _WEAK_PIVOT, _NO_PIVOT = 1e-9, 1e-14
 _USUAL_STEP = 0.01

@@ -46,7 +46,12 @@ class Loading:
         }
 
     def factors(self) -> dict[int, float]:
-        return {active.index: active.factor for active in self._active.values() if active.factor}
+        patterns = self._model.patterns
+        return {
+            a.index: a.factor
+            for a in self._active.values()
+            if a.factor and patterns[a.index].forces
+        }
 
     def _time_series(self, kind: str, tag: int, *arguments: Any) -> None:
         self._series[tag] = (kind, *arguments)

@@ -28,16 +28,16 @@ BY_CYCLES = dict.fromkeys(("cycle", "Cycle", "DamageCycle", "damageCycle"), True
 BY_CYCLES |= dict.fromkeys(("energy", "Energy", "DamageEnergy", "damageEnergy"), False)
 
 INDICES = ("stiffness_damage", "strain_damage", "strength_damage")
-INDEX = [
-    (name, "f8") for name in ("by_demand", "by_use", "demand_power", "use_power", "limit", "value")
-]
+INDEX = [(name, "f8") for name in ("by_demand", "by_use", "demand_power", "use_power", "limit")]
 LAYOUT = layout(
     *("ultimate", "capacity", "heading", "energy", "cycles", "stiffness_left"),
+    # What the indices follow from. Their powers are dear, and are only taken on turning back.
+    *("assessed_demand", "assessed_use", "least_stiffness"),
     *((index, INDEX) for index in INDICES),
     ("positive", SIDE),
     ("negative", SIDE),
     ("path", PATH),
-    *((flag, "?") for flag in ("by_cycles", "degrades", "on_path")),
+    *((flag, "?") for flag in ("by_cycles", "degrades", "on_path", "exhausted")),
 )
 
 
@@ -57,7 +57,7 @@ def start(row: Any, arguments: Arguments) -> None:
     if given[18] == 0:
         row["positive"]["by_ratio"] = True
     for index, first in zip(INDICES, (22, 27, 32), strict=True):
-        row[index] = (*given[first : first + 5], 0.0)
+        row[index] = tuple(given[first : first + 5])
     require(min(given[22:]) >= 0, "a negative damage parameter")
     row["ultimate"], row["capacity"] = max(positive[7], negative[7]), given[37] * max(areas)
     row["by_cycles"] = BY_CYCLES[arguments[-1]]
@@ -121,15 +121,15 @@ def _reverse(row: Row, strain: float) -> bool:
     """Turn toward the other side, and say whether the damage so far has taken effect."""
     row.heading = heading = -row.heading
     ahead, behind = side_of(row, heading), side_of(row, -heading)
-    growth = 1 + row.strain_damage.value
+    growth = 1 + _damage(row, row.strain_damage)
     target = growth * ahead.demand
     if not row.on_path:
         behind.demand = max(growth * behind.demand, -heading * row.strain)
     elif heading * strain > target:
         row.on_path = False
         return False
-    ahead.strength = 1 - row.strength_damage.value
-    row.stiffness_left = 1 - row.stiffness_damage.value
+    ahead.strength = 1 - _damage(row, row.strength_damage)
+    row.stiffness_left = max(1 - _damage(row, row.stiffness_damage), row.least_stiffness)
     behind.stiffness = behind.modulus * row.stiffness_left
     row.on_path = True
     row.path.strains[0], row.path.stresses[0] = heading * row.strain, heading * row.stress
@@ -160,20 +160,19 @@ def _assess(row: Row, strain: float, stress: float, step: float) -> None:
     if not row.by_cycles:
         lost = row.energy - stress**2 / (2 * side_of(row, strain).stiffness)
         use = lost / row.capacity if lost > ROUNDING * abs(row.energy) else -1.0
-    exhausted = row.energy >= row.capacity
-    _update(row.stiffness_damage, demand / row.ultimate, use, exhausted)
-    _update(row.strain_damage, demand / row.ultimate, use, exhausted)
-    _update(row.strength_damage, demand / row.ultimate, use, exhausted)
-    secant = max(_secant_ratio(row.positive), _secant_ratio(row.negative))
-    row.stiffness_damage.value = min(row.stiffness_damage.value, max(1 - secant, 0.0))
+    row.assessed_demand, row.assessed_use = demand / row.ultimate, use
+    row.exhausted = row.energy >= row.capacity
+    row.least_stiffness = min(max(_secant_ratio(row.positive), _secant_ratio(row.negative)), 1.0)
 
 
 @called
-def _update(index: Row, demand: float, use: float, exhausted: bool) -> None:
-    value = index.by_demand * demand**index.demand_power if index.by_demand else 0.0
-    if index.by_use and use >= 0:
-        value += index.by_use * use**index.use_power
-    index.value = index.limit if exhausted else min(value, index.limit)
+def _damage(row: Row, index: Row) -> float:
+    if not row.assessed_demand:
+        return 0.0
+    value = index.by_demand * row.assessed_demand**index.demand_power if index.by_demand else 0.0
+    if index.by_use and row.assessed_use >= 0:
+        value += index.by_use * row.assessed_use**index.use_power
+    return index.limit if row.exhausted else min(value, index.limit)
 
 
 @inline
