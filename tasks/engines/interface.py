@@ -1,6 +1,6 @@
 """What every engine does, and what it returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
@@ -16,13 +16,28 @@ class Outcome(IntEnum):
     LOST = 3
 
 
+class Demands(NamedTuple):
+    """A row for each component of the record, and a column for each story or floor, from below.
+
+    None has a sign. Peaks are those of the record's steps, up to the last converged one. Floors
+    start with the base, and their accelerations (g) and velocities (m/s) are absolute. Residual
+    drifts are NaN unless the structure comes to rest.
+    """
+
+    story_drifts: Floats
+    residual_drifts: Floats
+    floor_accelerations: Floats
+    floor_velocities: Floats
+
+
 @dataclass(frozen=True)
 class Response:
-    """The peak story drift ratio up to the last converged step, and the number of steps taken."""
+    """The peak story drift ratio up to the last converged step, and the record's steps taken."""
 
     max_drift: float
     outcome: Outcome
     steps: int
+    demands: Demands | None = field(default=None, compare=False)
 
 
 class Engine(Protocol):

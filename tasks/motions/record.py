@@ -13,7 +13,8 @@ class Record:
     """Ground acceleration in g, sampled every `dt` seconds from time zero.
 
     `normalization` is FEMA P695's factor for a member of its sets, and None for other records.
-    It has not been applied to `acceleration`.
+    It has not been applied to `acceleration`. `across` is a second horizontal component of the
+    same length, where a 3D model is shaken by both at once.
     """
 
     name: str
@@ -21,6 +22,7 @@ class Record:
     acceleration: Floats
     vertical: bool = False
     normalization: float | None = None
+    across: Floats | None = None
 
     def __post_init__(self) -> None:
         values = np.asarray(self.acceleration, dtype=float)

@@ -11,7 +11,8 @@ class Layout:
     """Where drifts are measured, and how the model is shaken.
 
     `up` is the index of the upward coordinate, if the model has one. `vertical` is that of the
-    coordinate along which the heights were measured; None if they were given.
+    coordinate along which the heights were measured; None if they were given. `across` is the
+    other horizontal direction of a 3D model, counted from one as `direction` is.
     """
 
     floor_nodes: list[int]
@@ -21,6 +22,7 @@ class Layout:
     vertical: int | None
     constraints: tuple[Any, ...]
     up: int | None = None
+    across: int | None = None
 
 
 @dataclass(frozen=True)
