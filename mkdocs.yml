@@ -37,6 +37,7 @@ nav:
       - Python names: reference.md
       - Engines: engine.md
       - Validation: validation.md
+      - The four papers: papers.md
       - Performance: performance.md
       - Architecture: architecture.md
       - Contributing: contributing.md
