@@ -22,6 +22,7 @@ class Hinge:
     """A modified Ibarra-Medina-Krawinkler backbone. Pairs are magnitudes, (positive, negative).
 
     The reference energy is `cumulative_rotation` times the positive yield moment, as in OpenSees.
+    That of post-capping strength and of unloading stiffness is `mode_ratio` times as much.
     """
 
     hysteresis: Hysteresis
@@ -32,6 +33,7 @@ class Hinge:
     ultimate_rotation: Pair
     residual_ratio: Pair
     cumulative_rotation: float
+    mode_ratio: float = 1.0
 
     def mirrored(self) -> "Hinge":
         """The same hinge, with its rotation measured the other way."""
@@ -45,6 +47,7 @@ class Hinge:
             self.ultimate_rotation[::-1],
             self.residual_ratio[::-1],
             self.cumulative_rotation * positive / negative,
+            self.mode_ratio,
         )
 
     def hardening(self) -> Pair:

@@ -29,12 +29,13 @@ def history(rng, largest):
     return np.concatenate(legs)
 
 
-def random_hinge(rng, hysteresis):
+def random_hinge(rng, hysteresis, mode_ratio=1.0):
     ranges = [(1, 4), (1.01, 1.4), (0.01, 0.06), (0.03, 0.25), (0.15, 0.4), (0.01, 0.5)]
     pairs = [tuple(rng.uniform(*bounds, 2).tolist()) for bounds in ranges]
     if rng.random() < 0.5:
         pairs = [(pair[0], pair[0]) for pair in pairs]
-    return Hinge(hysteresis, *pairs, float(np.exp(rng.uniform(np.log(0.1), np.log(3)))))
+    energy = float(np.exp(rng.uniform(np.log(0.1), np.log(3))))
+    return Hinge(hysteresis, *pairs, energy, mode_ratio)
 
 
 @numba.njit
@@ -61,12 +62,14 @@ def departs(hinge, rotations, states):
     return found[0] if hinge.hysteresis == "bilinear" and found.size else len(rotations)
 
 
-@pytest.mark.parametrize("hysteresis", ["peak-oriented", "bilinear"])
-def test_hinge_follows_its_material(hysteresis):
+@pytest.mark.parametrize(
+    ("hysteresis", "mode_ratio"), [("peak-oriented", 1.0), ("bilinear", 1.0), ("bilinear", 0.9)]
+)
+def test_hinge_follows_its_material(hysteresis, mode_ratio):
     reached = Counter()
     for seed in range(300):
         rng = np.random.default_rng(seed)
-        hinge, stiffness = random_hinge(rng, hysteresis), rng.uniform(500, 4000)
+        hinge, stiffness = random_hinge(rng, hysteresis, mode_ratio), rng.uniform(500, 4000)
         rotations = history(rng, rng.uniform(0.03, 0.3))
         rows = np.array([hinges.new_hinge(hinge, stiffness)], hinges.HINGE)
         states = np.zeros(len(rotations), hinges.HINGE)

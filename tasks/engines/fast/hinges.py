@@ -41,6 +41,7 @@ HINGE = np.dtype(
         ("stiffness", "f8"),
         ("unloading", "f8"),
         ("capacity", "f8"),  # the reference energy
+        ("other_capacity", "f8"),  # that of post-capping strength and unloading stiffness
         ("energy", "f8"),
         ("energy_at_crossing", "f8"),
         ("rotation", "f8"),  # the last converged point that the hinge was told of
@@ -70,7 +71,8 @@ def new_hinge(hinge: Hinge, stiffness: float) -> tuple[Any, ...]:
         sides.append((*backbone, *limits, yielding, yielding, strength))
     capacity = hinge.cumulative_rotation * hinge.yield_moment[0]
     flags = (hinge.hysteresis == "bilinear", False, False, False, False)
-    return (*sides, 1.0, stiffness, stiffness, capacity, *[0.0] * 6, *flags)
+    capacities = (capacity, hinge.mode_ratio * capacity)
+    return (*sides, 1.0, stiffness, stiffness, *capacities, *[0.0] * 6, *flags)
 
 
 @inline
@@ -127,7 +129,7 @@ def _reverse(hinge: Row) -> None:
     side.peak_rotation = max(side.peak_rotation, rotation)
     if hinge.bilinear:
         lost = hinge.energy - moment**2 / (2 * hinge.unloading)
-        beta = _deterioration(hinge, lost)
+        beta = _deterioration(hinge, lost, hinge.other_capacity)
         hinge.unloading = hinge.stiffness / 2 if hinge.spent else hinge.unloading * (1 - beta)
         hinge.failed = beta >= 1
 
@@ -135,17 +137,18 @@ def _reverse(hinge: Row) -> None:
 @inline
 def _cross(hinge: Row, zero: float) -> None:
     """Pass through zero moment at the rotation `zero`, and weaken the side that now loads."""
-    beta = _deterioration(hinge, hinge.energy)
+    beta = _deterioration(hinge, hinge.energy, hinge.capacity)
+    post_capping = _deterioration(hinge, hinge.energy, hinge.other_capacity)
     hinge.energy_at_crossing = hinge.energy
     hinge.sign = -hinge.sign
     side, zero = _side(hinge), hinge.sign * zero
-    if beta > 1:
+    if beta > 1 or post_capping > 1:
         hinge.failed = True
         return
     reserve = side.yield_moment - side.residual
     side.yield_moment *= 1 - beta
     side.hardening *= 1 - beta
-    side.intercept *= 1 - beta
+    side.intercept *= 1 - post_capping
     if hinge.bilinear and reserve > 0:
         side.softening *= max(side.yield_moment - side.residual, 0.0) / reserve
     start = side.yield_moment * (1 - side.hardening / hinge.stiffness)
@@ -156,9 +159,9 @@ def _cross(hinge: Row, zero: float) -> None:
 
 
 @inline
-def _deterioration(hinge: Row, energy: float) -> float:
+def _deterioration(hinge: Row, energy: float, capacity: float) -> float:
     """β: the energy since the last crossing, over what is left of the reference energy."""
-    return max(max(energy - hinge.energy_at_crossing, 0.0) / (hinge.capacity - energy), 0.0)
+    return max(max(energy - hinge.energy_at_crossing, 0.0) / (capacity - energy), 0.0)
 
 
 @inline

@@ -20,10 +20,11 @@ def hinge_material(hinge: Hinge, stiffness: float, tag: int) -> list[Any]:
         strict=True,
     )
     backbone, energy = [tag, stiffness, *positive, *negative], hinge.cumulative_rotation
+    others = hinge.mode_ratio * energy
     if hinge.hysteresis == "bilinear":
-        return ["IMKBilin", *backbone, energy, energy, energy, *[1.0] * 5]
+        return ["IMKBilin", *backbone, energy, others, others, *[1.0] * 5]
     off = _NO_DETERIORATION
-    return ["IMKPeakOriented", *backbone, energy, energy, off, off, *[1.0] * 6]
+    return ["IMKPeakOriented", *backbone, energy, others, off, off, *[1.0] * 6]
 
 
 def panel_material(panel: PanelZone, tag: int) -> list[Any]:

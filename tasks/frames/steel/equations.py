@@ -49,6 +49,7 @@ class Backbone:
     residual_ratio: float
     ultimate_rotation: float
     terms: tuple[Term, ...]
+    mode_ratio: float = 1.0
 
 
 def beam(shape: Shape, fy: float, shear_span: float, unbraced: float, *, reduced: bool) -> Backbone:
@@ -98,6 +99,8 @@ def wide_flange_column(shape: Shape, axial_ratio: float, unbraced: float) -> Bac
             Term("Lb/ry", member, 38.4, 120),
             Term("P/Py", axial_ratio, 0, 0.75),
         ),
+        # Post-capping strength and unloading stiffness deteriorate faster than the yield strength.
+        mode_ratio=0.9,
     )
 
 

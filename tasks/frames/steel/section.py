@@ -92,6 +92,7 @@ class SteelSection(Settings):
             ultimate_rotation=(backbone.ultimate_rotation,) * 2,
             residual_ratio=(backbone.residual_ratio,) * 2,
             cumulative_rotation=backbone.cumulative_rotation,
+            mode_ratio=backbone.mode_ratio,
         )
         return Properties(self.modulus(units), shape.area, shape.inertia, hinge)
 

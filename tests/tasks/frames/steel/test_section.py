@@ -4,6 +4,7 @@ import warnings
 
 import pytest
 
+from sidesway.tasks.engines.opensees.materials import hinge_material
 from sidesway.tasks.errors import InputError, InputWarning
 from sidesway.tasks.frames.section import Placement
 from sidesway.tasks.frames.steel.panel_zone import panel_zone
@@ -70,6 +71,17 @@ def test_wide_flange_column(ratio, strength, energy):
         90 * 49**-0.8 * 75**-0.8 * (1 - ratio) ** 2.5,
         energy,
     )
+
+
+def test_only_a_wide_flange_column_deteriorates_faster_in_two_modes():
+    def energies(steel, role):
+        hinge = steel.properties(Placement(role, 144, 0, US)).hinge.mirrored().of_spring(1e6)
+        basic, *others = hinge_material(hinge, 1e7, 1)[15:18]
+        return [other / basic for other in others]
+
+    assert energies(section(shape="W24x76"), "column") == pytest.approx([0.9, 0.9])
+    assert energies(section(shape="W24x76"), "beam") == [1, 1]
+    assert energies(section(depth=20, wall_thickness=0.8), "column") == [1, 1]
 
 
 def test_box_column():
