@@ -1,4 +1,4 @@
-"""What Parallel and Series share: finding their parts, and joining the parts' promises."""
+"""What materials that hold others share: finding their parts, and joining the parts' promises."""
 
 import math
 from itertools import takewhile
@@ -13,6 +13,11 @@ from sidesway.tasks.engines.fast.jit import inline
 from sidesway.tasks.engines.fast.rules import Piece
 from sidesway.tasks.engines.materials.material import Arguments
 from sidesway.tasks.engines.materials.pieces import require
+
+
+def first_tag(arguments: Arguments) -> range:
+    """The place of the one material that a wrapper holds."""
+    return leading_tags(arguments[:1])
 
 
 def leading_tags(arguments: Arguments) -> range:

@@ -30,6 +30,18 @@ def numbers(arguments: Arguments, *counts: int) -> list[float]:
     return [float(number) for number in arguments]
 
 
+def options(arguments: Arguments, defaults: Mapping[str, float]) -> dict[str, float]:
+    """The defaults, with the numbers that the arguments give after their names."""
+    if len(arguments) % 2:
+        raise UnsupportedError("an option without its value")
+    given = dict(defaults)
+    for name, value in zip(arguments[::2], arguments[1::2], strict=True):
+        if name not in defaults:
+            raise UnsupportedError(f"its argument {name!r}")
+        (given[name],) = numbers([value], 1)
+    return given
+
+
 class Factors(NamedTuple):
     """One sample's factors on a hinge. `energy` is on λ, in E = λ My θy."""
 

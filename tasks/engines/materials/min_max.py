@@ -5,24 +5,20 @@ from typing import Any
 
 from sidesway.tasks.engines.fast.jit import Row, rule
 from sidesway.tasks.engines.fast.rules import Piece, address_of, between, reporting, strained
-from sidesway.tasks.engines.materials.material import Arguments, Material, layout, numbers
-from sidesway.tasks.engines.materials.pieces import require, within
+from sidesway.tasks.engines.materials.holders import first_tag
+from sidesway.tasks.engines.materials.material import Arguments, Material, layout, options
+from sidesway.tasks.engines.materials.pieces import within
 
 LAYOUT = layout("low", "high", "broken_tangent", "broken")
 PART = LAYOUT.itemsize
-OPTIONS = {"-min": "low", "-Min": "low", "-MIN": "low"}
-OPTIONS |= {"-max": "high", "-Max": "high", "-MAX": "high"}
+SPELLINGS = {"-Min": "-min", "-MIN": "-min", "-Max": "-max", "-MAX": "-max"}
 
 
 def start(row: Any, arguments: Arguments) -> None:
-    part, *options = arguments
-    require(len(options) % 2 == 0, "an option without its value")
-    limits = {"low": -1e16, "high": 1e16}
-    for option, value in zip(options[::2], options[1::2], strict=True):
-        require(option in OPTIONS, f"its argument {option!r}")
-        (limits[OPTIONS[option]],) = numbers([value], 1)
-    row["low"] = math.nextafter(limits["low"], math.inf)
-    row["high"] = math.nextafter(limits["high"], -math.inf)
+    part, *given = arguments
+    limits = options([SPELLINGS.get(word, word) for word in given], {"-min": -1e16, "-max": 1e16})
+    row["low"] = math.nextafter(limits["-min"], math.inf)
+    row["high"] = math.nextafter(limits["-max"], -math.inf)
     row["tangent"], row["broken_tangent"] = part["tangent"], 1e-8 * part["tangent"]
 
 
@@ -34,9 +30,4 @@ def follow(row: Row, strain: float) -> Piece:
     return within(strained(address_of(row) + PART, strain), row.low, row.high)
 
 
-def parts(arguments: Arguments) -> range:
-    require(arguments and not isinstance(arguments[0], str), "no material to hold")
-    return range(1)
-
-
-MATERIAL = Material(("MinMax",), LAYOUT, start, follow, parts)
+MATERIAL = Material(("MinMax",), LAYOUT, start, follow, first_tag)

@@ -1,5 +1,6 @@
 """What the rules share. Each works out one direction, as if it were the positive one."""
 
+import math
 import sys
 
 from sidesway.tasks.engines.commands import UnsupportedError
@@ -38,6 +39,14 @@ def within(piece: Piece, low: float, high: float) -> Piece:
     """The same, promising nothing outside these strains."""
     low, high = max(low, piece.low), min(high, piece.high)
     return Piece(piece.stress, piece.slope, piece.tangent, low, high, piece.heading)
+
+
+@inline
+def while_above(piece: Piece, strain: float, margin: float, rate: float) -> Piece:
+    """The same, promising only while a margin, which changes with the strain at `rate`, lasts."""
+    if rate > 0:
+        return within(piece, strain - margin / rate, math.inf)
+    return within(piece, -math.inf, strain - margin / rate) if rate < 0 else piece
 
 
 @inline

@@ -150,6 +150,36 @@ def story(random):
     return [spring, ("MinMax", 1, "-min", -0.15, "-max", 0.15)]
 
 
+def kent_park(random):
+    """With either sign. It may crush at once, end at zero, or harden."""
+    strength, strain = random.uniform(0.5, 2), random.uniform(0.005, 0.02)
+    crushing = pick(random, 1.0, 0.8, *random.uniform(1.5, 8, 8))
+    residual = pick(random, 0.0, 1.0, *random.uniform(0.1, 1.3 if crushing > 1 else 1, 4))
+    return pick(random, -1, -1, 1) * np.array([strength, strain] * 2) * [1, 1, residual, crushing]
+
+
+def concrete02(random):
+    tension = pick(random, 0.0, -0.1, *random.uniform(0.05, 0.4, 6))
+    softening = pick(random, 0.0, -5.0, *random.uniform(2, 50, 6))
+    more = [random.uniform(0.02, 0.5), tension, softening]
+    return [("Concrete02", *kent_park(random), *pick(random, [], more, more, more))]
+
+
+def concrete04(random):
+    strength, strain, _, crushing = kent_park(random)
+    given = [strength, strain, crushing, strength / strain * maybe(random, 1.1, 2.5, 2.0)]
+    given += [maybe(random, -0.05, 0.4, 0.1), random.uniform(0, 0.03), random.uniform(0.02, 1)]
+    return [("Concrete04", *given[: pick(random, 4, 6, 7)])]
+
+
+def fatigue(random):
+    given = [("-E0", random.uniform(0.03, 0.3)), ("-m", -random.uniform(0.3, 0.7))]
+    given += [("-Dmax", random.uniform(0.1, 1.2))]
+    given += [("-min", -random.uniform(0.05, 0.3)), ("-max", random.uniform(0.05, 0.3))]
+    chosen = [word for i in random.permutation(5)[: random.integers(6)] for word in given[i]]
+    return [*pick(random, steel01, steel02, hysteretic, elastic)(random), ("Fatigue", 1, *chosen)]
+
+
 def min_max(random):
     limits = [("-min", -random.uniform(0.02, 0.2)), ("-max", random.uniform(0.02, 0.2))]
     given = pick(random, (), *limits, limits[0] + limits[1], limits[1] + limits[0])
@@ -198,6 +228,10 @@ DRAWS = {
     "IMKBilin": lambda random: imk("IMKBilin", random, 3),
     "IMKPeakOriented": lambda random: imk("IMKPeakOriented", random, 4),
     "IMKPinching": lambda random: imk("IMKPinching", random, 4, *random.uniform(0.05, 1, 2)),
+    "Concrete01": lambda random: [("Concrete01", *kent_park(random))],
+    "Concrete02": concrete02,
+    "Concrete04": concrete04,
+    "Fatigue": fatigue,
     "MinMax": min_max,
     "Parallel": parallel,
     "Series": series,
@@ -208,6 +242,7 @@ DRAWS = {
 }
 # These yield at once, since OpenSees decides their elastic cycles by rounding.
 YIELDED = ("story", "tied Pinching4")
+CURVED = ("Steel02",)
 # OpenSees' Series is right only once an analysis has converged.
 STEPWISE = [name for name in DRAWS if name != "Series"]
 
@@ -225,6 +260,20 @@ def on_a_grid(strains):
     """As in a test protocol: with pauses, and with zeros and peaks that repeat exactly."""
     spacing = abs(strains).max() / 61
     return np.round(strains / spacing) * spacing
+
+
+def once_committed(name, ours, theirs):
+    """OpenSees' Fatigue breaks as it commits a step, so what it reports is not what it carried.
+
+    It reports 1e-8 of a stress from then on. That must begin with our last step that carries any.
+    """
+    ours, theirs = np.array(ours), np.array(theirs)
+    if name == "Fatigue" and len(theirs[0]) and 0 < abs(theirs[0][-1]) < 1e-6:
+        last = np.flatnonzero(ours[0])[-1]
+        assert theirs[0][last] == pytest.approx(1e-8 * ours[0][last], rel=1e-6, abs=0)
+        ours[:, last], theirs[0, last:] = theirs[:, last], 0.0
+        ours[0, last] = 0.0
+    return ours, theirs
 
 
 def differences(ours, theirs):
@@ -269,15 +318,16 @@ def test_stress_and_tangent_are_those_of_opensees(bench, name):
     for seed, definitions, strains in cases(bench, name, 30):
         ours = bench.ours(definitions, strains)
         assert np.isfinite(ours).all(), seed
-        assert (differences(ours, bench.theirs(definitions, strains)) < TOLERANCES).all(), seed
+        ours, theirs = once_committed(name, ours, bench.theirs(definitions, strains))
+        assert (differences(ours, theirs) < TOLERANCES).all(), seed
 
 
 @pytest.mark.parametrize("name", STEPWISE)
 def test_pauses_and_repeated_peaks_give_the_stress_of_opensees(bench, name):
     for seed, definitions, strains in cases(bench, name, 10, 300):
         strains = on_a_grid(strains)
-        theirs = bench.theirs(definitions, strains)
-        assert differences(bench.ours(definitions, strains), theirs)[0] < STRESS, seed
+        both = bench.ours(definitions, strains), bench.theirs(definitions, strains)
+        assert differences(*once_committed(name, *both))[0] < STRESS, seed
 
 
 @pytest.mark.parametrize("name", DRAWS)
@@ -296,10 +346,10 @@ def test_promises_are_kept(bench, name):
 @pytest.mark.parametrize("name", DRAWS)
 def test_most_steps_of_a_fine_history_need_no_call(bench, name):
     for seed, definitions, strains in cases(bench, name, 6, 4000):
-        if not any(
-            kind == "Steel02" or (kind == "ENT" and rest[1:]) for kind, *rest in definitions
-        ):
-            assert bench.promised(definitions, strains)[2] > 0.85, seed
+        if not any(kind in CURVED or (kind == "ENT" and rest[1:]) for kind, *rest in definitions):
+            # Concrete's envelope is a curve.
+            curved = np.mean(strains == np.minimum.accumulate(strains)) * ("Concrete" in name)
+            assert bench.promised(definitions, strains)[2] > 0.85 - curved, seed
 
 
 @pytest.mark.parametrize("name", DRAWS)
@@ -341,7 +391,9 @@ def test_a_converged_analysis_has_our_stresses(bench, name):
     for seed, definitions, strains in cases(bench, name, 8, 200):
         holding = max(300.0, abs(header(bench.row(definitions))["tangent"]) / 10)
         strains, stresses = analysis(definitions, holding, holding * strains, "Newton")
-        ours = bench.ours(definitions, strains)[0]
+        (ours,), (stresses,) = once_committed(
+            name, bench.ours(definitions, strains)[:1], [stresses]
+        )
         assert ours == pytest.approx(stresses, abs=STRESS * max(abs(stresses), default=1)), seed
 
 
@@ -388,6 +440,11 @@ SIDE = [0.03, 0.1, 0.4, 1.0, 1.1, 0.2]
         (("IMKBilin", 100.0, *SIDE, *SIDE, *[1.0] * 10), "23 numbers"),
         (("IMKBilin", 100.0, *SIDE, *SIDE[:5], 1.0, *[1.0] * 8), "residual strength"),
         (("IMKPeakOriented", 100.0, *SIDE, *SIDE, *[0.0] * 10), "exponent"),
+        (("Concrete01", -1.0, -0.002, -3.0, -0.004), "stiffens"),
+        (("Concrete02", -1.0, -0.002, 0.0, -0.004, 0.0, 0.1, 5.0), "at the origin"),
+        (("Concrete04", -1.0, -0.002, -0.004, 900.0, 0.1), "5 numbers"),
+        (("Concrete04", -1.0, -0.002, -0.004, 500.0), "no more than the secant"),
+        (("Fatigue", 1, "-m", 0.5), "an m that is"),
         (("MinMax", 1, "-least", 0.1), "'-least'"),
         (("Parallel", 1, 1, "-factors", 2.0), "1 numbers"),
         (("Series", "-iter", 5, 1e-8), "no material"),

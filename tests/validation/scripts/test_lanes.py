@@ -78,7 +78,7 @@ def test_what_is_not_known_is_refused_with_its_place(ops, buildings, commands, n
 
 
 @pytest.mark.parametrize(
-    "material", [("Concrete01", -4.0, -0.002, -1.0, -0.01), ("Steel01", 1.0, 2.0, 0.1, 0.5)]
+    "material", [("ViscousDamper", 300.0, 20.0, 0.3), ("Steel01", 1.0, 2.0, 0.1, 0.5)]
 )
 def test_a_material_is_refused_only_if_it_is_used(ops, buildings, material):
     floors = buildings.stick(ops)
