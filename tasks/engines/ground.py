@@ -22,6 +22,15 @@ def check_time_step(records: Sequence[Record], dt: float | None) -> None:
         )
 
 
+def components(record: Record, dt: float | None = None) -> tuple[float, Floats]:
+    """As `ground_motion`, with a row for each of the record's components."""
+    step, ground = ground_motion(record, dt)
+    if record.across is None:
+        return step, ground[None]
+    second = ground_motion(Record(record.name, record.dt, record.across), dt)[1]
+    return step, np.stack([ground, second])
+
+
 def ground_motion(record: Record, dt: float | None = None) -> tuple[float, Floats]:
     """The step, and the record in g at time zero and the end of each step.
 

@@ -28,7 +28,8 @@ def fast_vibration(model):
 
 def opensees_vibration(model):
     ops = library.load()
-    OpenSeesEngine(model).respond(Record("pulse", DT, PULSE), 1.0)
+    # Stopped at its first step, so that it does not come to rest.
+    OpenSeesEngine(model).respond(Record("pulse", DT, PULSE), 1.0, collapse_drift=0.0)
     floors = [node for node in ops.getNodeTags() if ops.nodeMass(node, 1)]
     for _ in range(STEPS):
         ops.analyze(1, DT)

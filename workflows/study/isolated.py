@@ -1,7 +1,7 @@
 """An OpenSees engine, kept at arm's length."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -20,9 +20,12 @@ class Isolated:
 
     make: Callable[[], Engine]
     timeout: float
+    _known: dict[str, Floats] = field(default_factory=dict, compare=False)
 
     def periods(self) -> Floats:
-        return self._ask("periods")
+        if not self._known:
+            self._known["known_periods"] = self._ask("periods")
+        return self._known["known_periods"]
 
     def respond(
         self, record: Record, scale: float, *, dt: float | None = None, collapse_drift: float = 0.1
@@ -35,9 +38,14 @@ class Isolated:
     def _ask(self, method: str, *arguments: Any, **options: Any) -> Any:
         from sidesway.cluster.isolate import isolated
 
-        call = partial(_answer, self.make, method, arguments, options)
+        call = partial(_answer, self.make, self._known, method, arguments, options)
         return isolated(call, timeout=self.timeout, expected=(UnstableError,))
 
 
-def _answer(make: Callable[[], Engine], method: str, arguments: Any, options: Any) -> Any:
-    return getattr(make(), method)(*arguments, **options)
+def _answer(
+    make: Callable[[], Engine], known: dict[str, Floats], method: str, arguments: Any, options: Any
+) -> Any:
+    engine = make()
+    # Finding the periods again would take as long as a short record.
+    vars(engine).update(known)
+    return getattr(engine, method)(*arguments, **options)

@@ -185,6 +185,7 @@ class _Assembler:
     def _clock(self) -> layout.Table:
         clock = np.zeros(1, layout.CLOCK)
         clock["rate"], clock["mass_damping"] = self.rate, self.on_mass
+        clock["gravity"] = self.model.gravity
         clock["fading"], clock["pushing"] = 1 - 2 / self.beam_factor, not self.rate
         clock["cells"], clock["vertical"] = self.cells, self.numbers.vertical(0, 0)
         clock["beam_rotation"] = self.numbers.beam_rotation(0, 0)

@@ -10,11 +10,13 @@ from sidesway.tasks.engines.fast import assemble, kernel
 from sidesway.tasks.engines.fast.jit import compile_cached
 from sidesway.tasks.engines.fast.layout import System
 from sidesway.tasks.engines.ground import ground_motion
-from sidesway.tasks.engines.interface import Outcome, Response
+from sidesway.tasks.engines.interface import Demands, Outcome, Response
 from sidesway.tasks.engines.pushover import Pushover, load_pattern, trace
+from sidesway.tasks.engines.rest import tail
 from sidesway.tasks.frames import modal
 from sidesway.tasks.frames.model import Model
 from sidesway.tasks.motions.record import Record
+from sidesway.tasks.motions.units import IN_G
 
 
 class FastEngine:
@@ -34,9 +36,19 @@ class FastEngine:
         system = self.at_rest(dt)
         converged = advance(system, ground[1:], scale, collapse_drift)
         peak, steps = float(system.clock["peak"][0]), int(system.clock["steps"][0])
+        outcome = Outcome.STABLE if converged else Outcome.LOST
         if peak > collapse_drift:
-            return Response(peak, Outcome.COLLAPSE, steps)
-        return Response(peak, Outcome.STABLE if converged else Outcome.LOST, steps)
+            outcome = Outcome.COLLAPSE
+        floors, gravity = system.floors[None], self._model.gravity
+        if outcome != Outcome.STABLE or not self._come_to_rest(system, dt, collapse_drift):
+            floors["rest"] = math.nan
+        demands = Demands(
+            floors["peak_drift"][:, 1:].copy(),
+            np.abs(floors["rest"][:, 1:]),
+            floors["peak_acceleration"] / gravity,
+            floors["peak_velocity"] / (gravity * IN_G["m/s2"]),
+        )
+        return Response(peak, outcome, steps, demands)
 
     def pushover(self) -> Pushover:
         system = assemble.pushed(self._model, load_pattern(self._model))
@@ -52,10 +64,19 @@ class FastEngine:
 
     def at_rest(self, dt: float) -> System:
         """A new system, for steps of `dt`."""
+        return assemble.copied(self._assembled(dt))
+
+    def _come_to_rest(self, system: System, dt: float, limit: float) -> bool:
+        step, weights, recoil = tail(float(self._periods[0]), dt)
+        system.clock["resting_rate"], system.clock["recoil"] = 2 / step, recoil
+        system = system._replace(elastic=self._assembled(step).elastic)
+        return advance(system, weights, limit=limit) and system.clock["peak"][0] <= limit
+
+    def _assembled(self, dt: float) -> System:
         if dt not in self._at_rest:
             damping = modal.rayleigh(self._model, self._periods)
             self._at_rest[dt] = assemble.shaken(self._model, dt, *damping)
-        return assemble.copied(self._at_rest[dt])
+        return self._at_rest[dt]
 
     @cached_property
     def _periods(self) -> Floats:

@@ -23,12 +23,18 @@ def run(arrays: System, drive: Floats, scale: float, drift_limit: float) -> bool
 
     The values, times `scale`, are the loads' factor or, in a pushover, the displacement that the
     loads work through. It stops early once a story's drift ratio passes the limit.
+
+    Once the clock has a resting rate the ground is still, and the values weigh the drifts.
     """
     system = reference(arrays)
     clock = system.clock[0]
+    if clock.resting_rate:
+        _change_rate(system, clock.resting_rate)
     for value in drive:
         if clock.pushing:
             clock.target = scale * value
+        elif clock.resting_rate:
+            clock.factor, clock.recoil = clock.factor * clock.recoil, 0.0
         else:
             clock.factor = scale * value
         _gather(system)
@@ -37,11 +43,33 @@ def run(arrays: System, drive: Floats, scale: float, drift_limit: float) -> bool
             if not _change_segments(system):
                 return False
             commit(system)
-        if not _advance(system):
+        if not _advance(system, value):
             return False
         if clock.peak > drift_limit:
             break
     return True
+
+
+@spliced
+def _change_rate(system: System, rate: float) -> None:
+    """Go on with another time step, for which `elastic` has been factored."""
+    clock = system.clock[0]
+    # A memory is a multiple of rate · strain + speed, and the mean of two is its first term.
+    past, gain = clock.past, (rate / clock.rate - 1) / 2
+    before = 2 / (1 - clock.fading)
+    after = 1 + (before - 1) * rate / clock.rate
+    for row in range(system.springs.size):
+        memory = system.springs[row].memory
+        store(memory, past, load(memory, past) + (load(memory, 0) + load(memory, LANES)) * gain)
+    for row in range(system.members.size):
+        members = system.members[row]
+        memory = members.axial_memory
+        store(memory, past, load(memory, past) + (load(memory, 0) + load(memory, LANES)) * gain)
+        store(members.beam, 0, load(members.beam, 0) * (after / before))
+        store(members.axial, 0, load(members.axial, 0) * (after / before))
+    clock.rate, clock.fading = rate, 1 - 2 / after
+    refresh(system)
+    sweep(system, False)
 
 
 @spliced
@@ -189,20 +217,39 @@ def _hold_target(system: System) -> None:
 
 
 @inline
-def _advance(system: System) -> bool:
+def _advance(system: System, weight: float) -> bool:
     """Make the step the last converged one, unless it has overflowed."""
     clock, below, peak = system.clock[0], 0.0, system.clock[0].peak
+    if not math.isfinite(system.displacements[system.floors[system.floors.size - 1].lateral]):
+        return False
+    # The base's motion is the ground's, and the floors' is relative to it.
+    ground, shaking = system.floors[0], clock.factor * clock.gravity
+    ground.velocity += (ground.acceleration + shaking) / clock.rate
+    ground.acceleration = shaking
+    if not clock.resting_rate:
+        _note_peaks(ground, 0.0, ground.velocity, shaking)
     for level in range(1, system.floors.size):
         floor = system.floors[level]
         moved = system.displacements[floor.lateral]
         floor.velocity, floor.acceleration = _newmark(floor, moved, clock.rate)
         floor.displacement = moved
-        peak, below = max(peak, abs(moved - below) * floor.per_height), moved
-    if not math.isfinite(below):
-        return False
+        drift = (moved - below) * floor.per_height
+        peak, below = max(peak, abs(drift)), moved
+        if clock.resting_rate:
+            floor.rest += weight * drift
+        else:
+            velocity = floor.velocity + ground.velocity
+            _note_peaks(floor, drift, velocity, floor.acceleration + shaking)
     clock.peak, clock.past = peak, LANES - clock.past
     clock.steps += 1
     return True
+
+
+@inline
+def _note_peaks(floor: Row, drift: float, velocity: float, acceleration: float) -> None:
+    floor.peak_drift = max(floor.peak_drift, abs(drift))
+    floor.peak_velocity = max(floor.peak_velocity, abs(velocity))
+    floor.peak_acceleration = max(floor.peak_acceleration, abs(acceleration))
 
 
 @inline

@@ -38,6 +38,8 @@ MEMBERS = np.dtype(
 FLOOR = np.dtype(
     [(name, "f8") for name in ("mass", "load", "leaning", "per_height")]
     + [(name, "f8") for name in ("displacement", "velocity", "acceleration")]
+    # The peaks and the resting drift are of the story below, and of the floor's absolute motion.
+    + [(name, "f8") for name in ("peak_drift", "peak_velocity", "peak_acceleration", "rest")]
     + [("start", "i8"), ("lateral", "i8"), ("unknown", "i8")]
 )
 # One spring's place in the frame: six unknowns, from its own end's rotation and the other's, what
@@ -58,6 +60,7 @@ SITE = np.dtype(
 RUN = np.dtype([("position", "i8"), ("unknown", "i8")])
 CLOCK = np.dtype(
     [(name, "f8") for name in ("rate", "mass_damping", "fading", "factor", "target", "peak")]
+    + [(name, "f8") for name in ("gravity", "resting_rate", "recoil")]
     + [(name, "i8") for name in ("past", "touched", "steps")]
     # How far a floor's vertical displacements and beam rotations are from its column rotations.
     + [(name, "i8") for name in ("cells", "vertical", "beam_rotation")]

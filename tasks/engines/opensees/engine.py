@@ -26,13 +26,13 @@ class OpenSeesEngine:
         self._constraints = constraint_handler(model)
 
     def periods(self) -> Floats:
-        return self._periods
+        return self.known_periods
 
     def respond(
         self, record: Record, scale: float, *, dt: float | None = None, collapse_drift: float = 0.1
     ) -> Response:
         ops, model = self._ops, self._model
-        on_mass, on_stiffness = rayleigh(model, self._periods)
+        on_mass, on_stiffness = rayleigh(model, self.known_periods)
         floors = build(ops, model).floors
         ops.rayleigh(on_mass, 0.0, on_stiffness, 0.0)
         return run_history(
@@ -42,6 +42,7 @@ class OpenSeesEngine:
             model.gravity,
             record,
             scale,
+            period=float(self.known_periods[0]),
             dt=dt,
             collapse_drift=collapse_drift,
             system=self._system,
@@ -49,7 +50,7 @@ class OpenSeesEngine:
         )
 
     def pushover(self) -> Pushover:
-        ops, model, periods = self._ops, self._model, self._periods
+        ops, model, periods = self._ops, self._model, self.known_periods
         roof = self._loaded(load_pattern(model)).roof
 
         def attempt(size: float) -> int:
@@ -66,7 +67,7 @@ class OpenSeesEngine:
         return trace(float(model.story_heights.sum()), model.weight, periods, advance)
 
     @cached_property
-    def _periods(self) -> Floats:
+    def known_periods(self) -> Floats:
         """From the floors' flexibility, since OpenSees' eigensolvers cannot give every mode."""
         ops, model = self._ops, self._model
         load, flexibility = 1e-9 * model.weight, []

@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any, Self
 
@@ -74,6 +75,7 @@ class Program:
         self._process = subprocess.Popen(
             [path, server], stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="latin-1"
         )
+        self._readers = count()
         self._section: list[str] = []
         self._settings: dict[str, str] = {}
         self._integrations: dict[int, Sequence[Any]] = {}
@@ -113,6 +115,12 @@ class Program:
         raise RuntimeError(
             f"The OpenSees program ended, with code {self._process.wait()}, at `{line[:200]}`."
         )
+
+    def reader(self, calls: Iterable[Sequence[Any]]) -> Callable[[], list[float]]:
+        """A function that makes all these calls, each for one number, in one exchange."""
+        name = f"sidesway_read{next(self._readers)}"
+        self.evaluate(f"proc {name} {{}} {{concat {' '.join(f'[{_line(c)}]' for c in calls)}}}")
+        return lambda: [float(word) for word in self.evaluate(name).split()]
 
     def _call(self, name: str, *arguments: Any) -> Any:
         # Tcl takes a section's fibers as the body of its command.

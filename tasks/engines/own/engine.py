@@ -64,12 +64,17 @@ class _Analyses(ABC):
         """OpenSees with the model under gravity that no longer grows with time."""
 
     def periods(self) -> Floats:
+        return self.known_periods
+
+    @cached_property
+    def known_periods(self) -> Floats:
         with self._standing() as (ops, _, layout):
             return find_modes(ops, layout).lateral_periods()
 
     def respond(
         self, record: Record, scale: float, *, dt: float | None = None, collapse_drift: float = 0.1
     ) -> Response:
+        period = float(self.known_periods[0])
         with self._standing() as (ops, commands, layout):
             response = run_history(
                 ops,
@@ -78,9 +83,10 @@ class _Analyses(ABC):
                 layout.gravity,
                 record,
                 scale,
+                period=period,
                 dt=dt,
                 collapse_drift=collapse_drift,
-                direction=layout.direction,
+                directions=layout.directions(record),
                 system=choose_system(ops, commands),
                 constraints=layout.constraints,
             )

@@ -61,7 +61,8 @@ def read_layout(
     gravity = given.gravity or take(
         "gravity", *find_gravity(heights, _weight_over_mass(ops, build, direction, up), constants)
     )
-    layout = Layout(list(nodes), heights, gravity, direction, vertical, handler(build), up)
+    across = _across(ops, nodes, direction, up) if dimensions == 3 else None
+    layout = Layout(list(nodes), heights, gravity, direction, vertical, handler(build), up, across)
     return Reading(layout, ModelTable(**found), lines)
 
 
@@ -105,6 +106,14 @@ def _direction(build: Build, dimensions: int, up: int | None) -> tuple[int, str]
     if len(shaken) == 1:
         return shaken.pop(), f"its own ground motion{other}"
     return 1, f"the default for a 3D model{other}"
+
+
+def _across(ops: Any, nodes: list[int], direction: int, up: int | None) -> int | None:
+    """The other horizontal direction, unless the floors are held in it."""
+    if up is None or up + 1 == direction:
+        return None
+    (other,) = {1, 2, 3} - {direction, up + 1}
+    return None if any(other in ops.getFixedDOFs(node) for node in nodes[1:]) else other
 
 
 def _weight_over_mass(ops: Any, build: Build, direction: int, up: int | None) -> float:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from sidesway.tasks.engines.commands import Command
+from sidesway.tasks.errors import InputError
+from sidesway.tasks.motions.record import Record
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,17 @@ class Layout:
     constraints: tuple[Any, ...]
     up: int | None = None
     across: int | None = None
+
+    def directions(self, record: Record) -> tuple[int, ...]:
+        """The direction of each of the record's components."""
+        if record.across is None:
+            return (self.direction,)
+        if self.across is None:
+            raise InputError(
+                f"{record.name} has two components, but the model has one horizontal direction. "
+                "Give it one component, or build it in 3D."
+            )
+        return self.direction, self.across
 
 
 @dataclass(frozen=True)
