@@ -7,7 +7,7 @@ import re
 import sys
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from io import TextIOWrapper
 from os import PathLike
 from typing import Annotated, Any, NoReturn
@@ -66,8 +66,36 @@ def fall_short(reason: str) -> NoReturn:
 
 
 class _Notices(logging.Handler):
+    """A record with `busy` starts or ends a wait: a spinner on a terminal, or else a line, once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+        self._spinner = ExitStack()
+
     def emit(self, record: logging.LogRecord) -> None:
-        notice(record.getMessage())
+        text, busy = record.getMessage(), getattr(record, "busy", None)
+        if busy is None:
+            notice(text)
+        elif not busy:
+            self._spinner.close()
+        # A study's bar puts another object in the place of standard error.
+        elif isinstance(sys.stderr, TextIOWrapper) and sys.stderr.isatty():
+            self._spinner.enter_context(_spinning(text))
+        elif text not in self._said:
+            self._said.add(text)
+            notice(text)
+
+
+def _spinning(text: str) -> Any:
+    from rich import console, progress
+
+    columns = progress.SpinnerColumn(), progress.TextColumn(text), progress.TimeElapsedColumn()
+    shown = progress.Progress(
+        *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
+    )
+    shown.add_task(text, total=None)
+    return shown
 
 
 _NOTICES = _Notices()

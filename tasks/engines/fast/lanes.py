@@ -3,46 +3,34 @@
 They are LLVM's portable vectors, which become AVX2, AVX-512 or NEON as the processor allows.
 """
 
-import operator
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from sidesway.tasks.engines.fast.deferred import intrinsic, ir, own_types, types
 
 # Members are taken four at a time, which is a row of columns in most frames; matrices by eight.
 LANES = 4
 WIDE = 8
 
 Vector = Any
-_INDEX = ir.IntType(32)
 
 
-class _VectorType(types.Type):
-    def __init__(self, width: int) -> None:
-        self.width = width
-        super().__init__(f"Vector{width}")
-
-
-@register_model(_VectorType)
-class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, vector: _VectorType) -> None:
-        super().__init__(manager, vector, ir.VectorType(ir.DoubleType(), vector.width))
+def _index(value: int) -> Any:
+    return ir.IntType(32)(value)
 
 
 def _shuffle(builder: Any, first: Any, second: Any, lanes: Any) -> Any:
-    mask = ir.Constant(ir.VectorType(_INDEX, len(lanes)), list(lanes))
+    mask = ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), list(lanes))
     return builder.shuffle_vector(first, second, mask)
 
 
-def _spread(context: Any, builder: Any, value: Any, given: Any, vector: _VectorType) -> Any:
+def _spread(context: Any, builder: Any, value: Any, given: Any, vector: Any) -> Any:
     """A vector as it is, or a number in every lane."""
     if given == vector:
         return value
     empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
     first = builder.insert_element(
-        empty, context.cast(builder, value, given, types.float64), _INDEX(0)
+        empty, context.cast(builder, value, given, types.float64), _index(0)
     )
     return _shuffle(builder, first, empty, [0] * vector.width)
 
@@ -54,9 +42,11 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, vector:
     return builder.bitcast(element, context.get_value_type(vector).as_pointer())
 
 
-def _loader(vector: _VectorType) -> Callable[..., Vector]:
+def _loader(width: int) -> Callable[..., Vector]:
     @intrinsic
     def load(typing: Any, array: Any, offset: Any) -> Any:
+        vector = own_types.Vector(width)
+
         def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             return builder.load(_address(context, builder, signature, arguments, vector), align=8)
 
@@ -65,9 +55,11 @@ def _loader(vector: _VectorType) -> Callable[..., Vector]:
     return load
 
 
-def _filler(vector: _VectorType) -> Callable[..., Vector]:
+def _filler(width: int) -> Callable[..., Vector]:
     @intrinsic
     def fill(typing: Any, number: Any) -> Any:
+        vector = own_types.Vector(width)
+
         def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             return _spread(context, builder, arguments[0], number, vector)
 
@@ -77,8 +69,8 @@ def _filler(vector: _VectorType) -> Callable[..., Vector]:
 
 
 # Offsets count doubles from the start of an array, and are not checked.
-load, load_wide = _loader(_VectorType(LANES)), _loader(_VectorType(WIDE))
-fill, fill_wide = _filler(_VectorType(LANES)), _filler(_VectorType(WIDE))
+load, load_wide = _loader(LANES), _loader(WIDE)
+fill, fill_wide = _filler(LANES), _filler(WIDE)
 
 
 @intrinsic
@@ -115,7 +107,7 @@ def totals(typing: Any, first: Any, second: Any, third: Any, fourth: Any) -> Any
         a, b, c, d = (add(vector, vector, [0, 1, 2, 3], 4) for vector in arguments)
         return add(add(a, b, [0, 4, 2, 6], 1), add(c, d, [0, 4, 2, 6], 1), [0, 1, 4, 5], 2)
 
-    return _VectorType(LANES)(first, second, third, fourth), build
+    return own_types.Vector(LANES)(first, second, third, fourth), build
 
 
 def _fused(name: str) -> Callable[..., Any]:
@@ -129,7 +121,7 @@ def _larger(builder: Any, left: Any, right: Any) -> Any:
 def _lanewise(operation: Callable[..., Any]) -> Callable[..., Vector]:
     @intrinsic
     def apply(typing: Any, left: Any, right: Any) -> Any:
-        vector = left if isinstance(left, _VectorType) else right
+        vector = left if isinstance(left, own_types.Vector) else right
 
         def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             operands = zip(arguments, signature.args, strict=True)
@@ -148,7 +140,7 @@ def _across(operation: Callable[..., Any]) -> Callable[..., float]:
             while width := width // 2:
                 halves = (_shuffle(builder, value, value, range(i, i + width)) for i in (0, width))
                 value = operation(builder, *halves)
-            return builder.extract_element(value, _INDEX(0))
+            return builder.extract_element(value, _index(0))
 
         return types.float64(vector), build
 
@@ -184,24 +176,5 @@ def choose(typing: Any, bits: Any, chosen: Any, other: Any) -> Any:
 
 maximum, minimum = _lanewise(_larger), _lanewise(_smaller)
 total, largest = _across(_fused("fadd")), _across(_larger)
-
-
-def _define(symbol: Any, instruction: str) -> None:
-    apply = _lanewise(_fused(instruction))
-
-    @overload(symbol, jit_options={"forceinline": True})
-    def on_vectors(left, right):  # type: ignore[no-untyped-def]  # Numba compares the signatures.
-        if isinstance(left, _VectorType) or isinstance(right, _VectorType):
-            return lambda left, right: apply(left, right)
-        return None
-
-
-for _symbol, _instruction in (
-    (operator.add, "fadd"),
-    (operator.iadd, "fadd"),
-    (operator.sub, "fsub"),
-    (operator.isub, "fsub"),
-    (operator.mul, "fmul"),
-    (operator.truediv, "fdiv"),
-):
-    _define(_symbol, _instruction)
+# What Python's operators do to vectors, by LLVM's names.
+ARITHMETIC = {name: _lanewise(_fused(name)) for name in ("fadd", "fsub", "fmul", "fdiv")}

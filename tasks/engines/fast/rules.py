@@ -8,11 +8,9 @@ and a material can hold others.
 import math
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
+from sidesway.tasks.engines.fast.deferred import cgutils, intrinsic, numba, types
 from sidesway.tasks.engines.fast.jit import Row, inline
 
 # `size` is in bytes, and counts the materials that this one holds, which follow it.
@@ -69,15 +67,14 @@ def reporting(piece: Piece, tangent: float) -> Piece:
     return Piece(piece.stress, piece.slope, tangent, piece.low, piece.high, piece.heading)
 
 
-_HEADER, _PIECE = numba.from_dtype(HEADER), types.NamedUniTuple(types.float64, 6, Piece)
-
-
 @intrinsic
 def header_at(typing: Any, address: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.inttoptr(arguments[0], context.get_value_type(_HEADER))
+    header = numba.from_dtype(HEADER)
 
-    return _HEADER(types.int64), build
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(header))
+
+    return header(types.int64), build
 
 
 @intrinsic
@@ -91,8 +88,8 @@ def address_of(typing: Any, row: Any) -> Any:
 @intrinsic
 def copy_bytes(typing: Any, target: Any, source: Any, size: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointers = [builder.inttoptr(a, numba.core.cgutils.voidptr_t) for a in arguments[:2]]
-        numba.core.cgutils.raw_memcpy(builder, *pointers, arguments[2], 1, align=8)
+        pointers = [builder.inttoptr(a, cgutils.voidptr_t) for a in arguments[:2]]
+        cgutils.raw_memcpy(builder, *pointers, arguments[2], 1, align=8)
         return context.get_dummy_value()
 
     return types.none(types.int64, types.int64, types.int64), build
@@ -100,14 +97,15 @@ def copy_bytes(typing: Any, target: Any, source: Any, size: Any) -> Any:
 
 @intrinsic
 def _call(typing: Any, rule: Any, row: Any, strain: Any) -> Any:
-    taken = (_HEADER, types.float64)
+    taken = (numba.from_dtype(HEADER), types.float64)
+    piece = types.NamedUniTuple(types.float64, len(Piece._fields), Piece)
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = context.call_conv.get_function_type(_PIECE, taken)
+        kind = context.call_conv.get_function_type(piece, taken)
         function = builder.inttoptr(arguments[0], kind.as_pointer())
-        return context.call_conv.call_function(builder, function, _PIECE, taken, arguments[1:])[1]
+        return context.call_conv.call_function(builder, function, piece, taken, arguments[1:])[1]
 
-    return _PIECE(types.int64, *taken), build
+    return piece(types.int64, *taken), build
 
 
 @inline
