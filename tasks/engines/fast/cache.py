@@ -110,7 +110,7 @@ def _compiler() -> object:
     settings = [
         (name, value)
         for name, value in sorted(os.environ.items())
-        if name.startswith("NUMBA_") and not re.search("CACHE|THREAD", name)
+        if name.startswith(("NUMBA_", "SIDESWAY_LANES")) and not re.search("CACHE|THREAD", name)
     ]
     features = ""
     with suppress(RuntimeError):  # LLVM cannot tell on every system.
