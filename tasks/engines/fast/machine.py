@@ -89,7 +89,7 @@ def flatten(value: Any, words: list[Any]) -> Any:
         words.append(word(np.frombuffer(value, np.uint8).ctypes.data))
         return value.dtype
     if isinstance(value, bool | int | float | np.bool_ | np.integer | np.floating):
-        dtype = np.dtype(type(value) if isinstance(value, np.generic) else np.asarray(value).dtype)
+        dtype: Any = np.asarray(value).dtype
         words.append(np.ctypeslib.as_ctypes_type(dtype)(value))
         return dtype
     raise TypeError(f"compiled code takes arrays, records, numbers and tuples, not {value!r}.")
