@@ -14,12 +14,13 @@ from sidesway.cli.options import (
     StoryHeights,
     model_table,
 )
-from sidesway.cli.output import Json, fall_short, print_json, print_table
+from sidesway.cli.output import Json, fall_short, print_json, print_table, print_text
+from sidesway.tasks.demands.kinds import KINDS
 from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.motions.read import read
 from sidesway.tasks.motions.record import Record
 from sidesway.tasks.motions.units import CHOICES
-from sidesway.workflows.single import analyze, one_record
+from sidesway.workflows.single import TimeHistory, analyze, motion
 
 
 def _number(metavar: str, text: str) -> typer.models.OptionInfo:
@@ -46,19 +47,27 @@ def command(
     gravity: Gravity = None,
     direction: Direction = None,
     story_heights: StoryHeights = None,
+    across: Annotated[
+        str | None, typer.Option(metavar="R", help="A second component, for a 3D model.")
+    ] = None,
+    components: Annotated[
+        str | None,
+        typer.Option(metavar="K", help="Run a pair, such as farfield:1, on its geomean or rotd50."),
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Run one time history, and give its peak story drift."""
-    motion = one_record(_read(record, record_dt, dt, units))
+    """Run one time history, and give its story drifts and floor motions."""
+    second = None if across is None else _read(across, record_dt, dt, units)
     result = analyze(
         frame,
-        motion,
+        motion(_read(record, record_dt, dt, units), second, bool(components)),
         sa=sa,
         scale=scale,
         dt=dt,
         collapse_drift=collapse_drift,
         engine=engine,
         model=model_table(floor_nodes, gravity, direction, story_heights),
+        components=components,
     )
     if as_json:
         print_json(asdict(result))
@@ -74,8 +83,24 @@ def command(
                 ("engine", result.engine),
             ]
         )
+        _print_demands(result)
     if result.outcome == "lost":
         fall_short("The solution was lost, so the drift is only that so far. Try a shorter --dt.")
+
+
+def _print_demands(result: TimeHistory) -> None:
+    """The roof comes first. Each story is in the row of the floor above it."""
+    for title, demands in (("floor", vars(result)), ("across", result.across)):
+        if demands:
+            columns = [
+                [None] * (kind.level == "story") + demands[name].tolist()
+                for name, kind in KINDS.items()
+            ]
+            rows = [(floor, *row) for floor, row in enumerate(zip(*columns, strict=True))]
+            print_text("")
+            print_table(
+                rows[::-1], [title, "drift below", "residual", "accel. (g)", "velocity (m/s)"]
+            )
 
 
 def _read(spec: str, record_dt: float | None, dt: float | None, units: str | None) -> list[Record]:

@@ -23,7 +23,7 @@ def set_of(name: str) -> str | None:
 
 
 def read_set(name: str) -> list[Record]:
-    """A whole set or one member, as recorded."""
+    """A whole set, a pair such as "farfield:1" or one member, as recorded."""
     import h5py
 
     group, wanted = set_of(name), fold(name.partition(":")[2])
@@ -35,7 +35,7 @@ def read_set(name: str) -> list[Record]:
             for row in _unpacked(file["groundmotions/table"]):
                 pair, component = row["RecordID"], row["ComponentID"].decode()
                 members.append(f"{pair}{component}")
-                if wanted in ("", members[-1]):
+                if wanted in ("", str(pair), members[-1]):
                     dt, factor = map(float, row["values_block_1"])
                     values = _unpacked(file[f"_timeseries/{pair}/{component}/RecordedAcceleration"])
                     records.append(Record(f"{group}:{members[-1]}", dt, values, False, factor))

@@ -31,6 +31,11 @@ class Record:
             raise InputError(f"{self.name}: the time step is {self.dt:g}. Give seconds, above 0.")
         if values.ndim != 1 or not values.size or not np.isfinite(values).all():
             raise InputError(f"{self.name}: give the acceleration as one list of finite numbers.")
+        if self.across is not None:
+            across = np.asarray(self.across, dtype=float)
+            object.__setattr__(self, "across", across)
+            if across.shape != values.shape or not np.isfinite(across).all():
+                raise InputError(f"{self.name}: give across as {values.size} finite numbers too.")
 
     @property
     def npts(self) -> int:

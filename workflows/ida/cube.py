@@ -14,7 +14,7 @@ from sidesway.workflows.ida.job import CurveJob
 from sidesway.workflows.ida.settings import IdaStudy
 from sidesway.workflows.runtime.plan import Plan
 from sidesway.workflows.runtime.run import Run
-from sidesway.workflows.study.analyses import RUN_FIELDS
+from sidesway.workflows.study.kept import RUN_FIELDS
 from sidesway.workflows.study.sampling import sample_dataset
 from sidesway.workflows.study.stored import stored_analyses
 
@@ -37,10 +37,9 @@ def trace_curves(run: Run, name: str, job: CurveJob, samples: xr.Dataset) -> Non
         sample, record = np.divmod(tasks, len(names))
         return np.column_stack([record, values[sample]])
 
-    runs = job.settings.most_runs
-    layout = Layout(
-        ["sample", "record"], {"sample": len(values), "record": names, "run": runs}, FIELDS
-    )
+    kept = job.analyses.kept
+    sizes = {"sample": len(values), "record": names, "run": job.settings.most_runs, **kept.sizes}
+    layout = Layout(["sample", "record"], sizes, FIELDS | kept.fields)
     run.fill(name, layout, job, rows)
 
 

@@ -40,13 +40,14 @@ class CurveJob:
     def _curve(self, engine: Engine | None, row: list[float]) -> Search[dict[str, Any]]:
         if engine is None:
             return self._results(_FALLEN)
-        curve = tracing(self.settings)
+        curve, responses = tracing(self.settings), []
         try:
             sa = next(curve)
             while True:
-                sa = curve.send((yield from self.analyses.asking(engine, int(row[0]), sa)))
+                responses.append((yield from self.analyses.asking(engine, int(row[0]), sa)))
+                sa = curve.send(responses[-1])
         except StopIteration as ended:
-            return self._results(ended.value)
+            return self._results(ended.value) | self.analyses.kept.values(responses)
 
     def _results(self, points: list[Point]) -> dict[str, Any]:
         found = capacity(points, self.settings)

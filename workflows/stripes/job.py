@@ -38,4 +38,5 @@ class StripeJob:
             "sa": row[first_sa:],
             "max_drift": [response.max_drift for response in responses],
             "outcome": [int(response.outcome) for response in responses],
+            **self.analyses.kept.values(responses),
         }

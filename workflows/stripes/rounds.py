@@ -12,7 +12,7 @@ from sidesway.tasks.sampling import Joint
 from sidesway.tasks.stripes.problem import Analyze, Design
 from sidesway.workflows.runtime.run import Run
 from sidesway.workflows.stripes.job import StripeJob
-from sidesway.workflows.study.analyses import RUN_FIELDS
+from sidesway.workflows.study.kept import RUN_FIELDS
 
 _VALUE = Field("value, in the variable's own unit", "1", ["variable"])
 
@@ -42,7 +42,7 @@ class Rounds:
     def _fill(self, name: str, design: Design) -> xr.Dataset:
         variables = self._distribution.names
         values = self._distribution.values(design.z) if variables else design.z
-        samples, records, runs = design.sa.shape
+        (samples, records, runs), kept = design.sa.shape, self._job.analyses.kept
 
         def rows(tasks: Integers) -> Floats:
             sample, record = np.divmod(tasks, records)
@@ -54,10 +54,11 @@ class Rounds:
             "record": [record.name for record in self._job.analyses.records],
             "run": runs,
             **({"variable": list(variables)} if variables else {}),
+            **kept.sizes,
         }
-        fields = RUN_FIELDS | ({"value": _VALUE} if variables else {})
+        fields = RUN_FIELDS | ({"value": _VALUE} if variables else {}) | kept.fields
         layout = Layout(["sample", "record"], sizes, fields, _digest(design))  # type: ignore[arg-type]
-        return self._run.fill(name, layout, self._job, rows).read()
+        return self._run.fill(name, layout, self._job, rows).read(fields=list(RUN_FIELDS))
 
 
 def log_drift(cube: xr.Dataset) -> Floats:

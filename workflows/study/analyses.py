@@ -6,21 +6,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from sidesway.storage.layout import Field, flags
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.interface import Engine, Outcome, Request, Response
 from sidesway.tasks.engines.searches import Search, answered, carry_out
 from sidesway.tasks.motions.record import Record
+from sidesway.workflows.study.kept import Kept
 from sidesway.workflows.study.structure import Structure
 
 _Result = TypeVar("_Result")
-
-# What a cube keeps of each analysis.
-RUN_FIELDS = {
-    "sa": Field("Sa(T1) of the run, at the mean model's period", "g", ["run"]),
-    "max_drift": Field("peak story drift ratio", "1", ["run"]),
-    "outcome": Field("how the run ended", "1", ["run"], "int8", flags(Outcome, "not_run")),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +26,7 @@ class Analyses:
     sa: Sequence[float]
     stop_drift: float
     time_step: float | None
+    kept: Kept = Kept()  # noqa: RUF009
 
     def standing_engine(self, values: Sequence[float]) -> Engine | None:
         """The model with these values of the variables, or None if gravity brings it down."""

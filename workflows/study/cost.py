@@ -7,11 +7,13 @@ from statistics import fmean
 
 from sidesway.tasks.motions.record import Record
 from sidesway.workflows.runtime.plan import Plan
+from sidesway.workflows.study.stored import stored_kept
 
 _TRIAL_SECONDS = 3.0
 _FEWEST_TRIALS = 3
 # Compressed, with its share of its task's own numbers.
 _BYTES_PER_ANALYSIS = 17
+_BYTES_PER_DEMAND = 3.7
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,8 @@ def from_trials(
     """`trials` runs one analysis each time that it is asked, and gives the record that it took."""
     core_seconds = analyses * fmean(map(_duration, records)) * _pace(trials)
     planned = sum(dataset.nbytes for dataset in plan.datasets.values()) + len(str(plan.inputs))
-    return Estimate(tasks, analyses, core_seconds, planned + analyses * _BYTES_PER_ANALYSIS)
+    each = _BYTES_PER_ANALYSIS + _BYTES_PER_DEMAND * stored_kept(plan).numbers
+    return Estimate(tasks, analyses, core_seconds, planned + round(analyses * each))
 
 
 def _pace(trials: Iterable[Record]) -> float:

@@ -11,7 +11,7 @@ from sidesway.tasks.frames.build import build_model
 from sidesway.tasks.frames.description import Frame
 from sidesway.tasks.frames.modal import periods
 from sidesway.tasks.motions.dataset import fingerprint, to_dataset
-from sidesway.tasks.motions.suite import read_suite
+from sidesway.tasks.motions.suite import read_pairs, read_suite
 from sidesway.tasks.sampling import Joint, Variable, study_normals
 from sidesway.workflows.runtime.plan import Plan
 from sidesway.workflows.study.file import StudyFile
@@ -37,7 +37,10 @@ def plan_study(
     stored analyses depend on. A frame with no variables, declared or default, gets hinge factors.
     """
     table = study.study
-    records = read_suite(table.records, base=file.folder)
+    if table.components:
+        records = read_pairs(table.records, file.folder, both_orientations=table.both_orientations)
+    else:
+        records = read_suite(table.records, base=file.folder)
     check_time_step(records, table.time_step)
     structure = read_structure(
         table.frame,
@@ -47,6 +50,7 @@ def plan_study(
         medians=study.sampling.medians(),
         table=study.model,
         hinge_factors=bool(study.sampling.hinge_factors),
+        both_ways=bool(table.components),
     )
     try:
         sampling = _resolve(study.sampling, default_samples, structure, default_variables)
@@ -55,7 +59,8 @@ def plan_study(
     except InputError as error:
         raise InputError(f"{file.path}: sampling: {error}") from None
     samples = sample_dataset(distribution, z)
-    stored_records = to_dataset(records, first_period(structure, mean_parameters(samples)))
+    period = first_period(structure, mean_parameters(samples))
+    stored_records = to_dataset(records, period, table.components)
     for record, sa in zip(records, stored_records["sa"].to_numpy(), strict=True):
         if not sa > 1e-12:
             raise InputError(f"{record.name}: holds no motion, so it cannot be scaled. Remove it.")
@@ -64,7 +69,9 @@ def plan_study(
     resolved = study.model_copy(update={"study": table, "sampling": sampling})
     common = {
         "structure": structure_inputs(structure),
-        "study": {"seed": table.seed, "time_step": table.time_step},
+        "study": {"seed": table.seed, "time_step": table.time_step}
+        | ({"components": table.components} if table.components else {}),
+        "demands": {"stories": structure.stories},
         "records": {record.name: fingerprint(record) for record in records},
         "order of the records": [record.name for record in records],
         "sampling": sampling.model_dump(mode="json"),

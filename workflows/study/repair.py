@@ -62,6 +62,7 @@ def _replace_model(store: Store, spec: str) -> None:
         medians={name: parameters[name] for name in sampling["variables"]},
         table=ModelTable(**store.study.get("model", {})),
         hinge_factors=old.hinge_factors,
+        both_ways=bool(store.study["study"].get("components")),
     )
     if new == old:
         warn(f"{spec} is the model that the store has.")

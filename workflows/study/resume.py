@@ -15,7 +15,7 @@ def resumed(store: Store, plan: Plan) -> Plan:
     """The plan as this store would carry it out. One with other inputs is refused."""
     plan = replace(plan, inputs=json.loads(json.dumps(plan.inputs)))
     if store.attributes:
-        plan = _with_stored_engine(store, plan)
+        plan = _with_stored_demands(store, _with_stored_engine(store, plan))
         _require_same(store, plan)
     return plan
 
@@ -29,6 +29,13 @@ def _with_stored_engine(store: Store, plan: Plan) -> Plan:
         study = study | {"study": study["study"] | engine}
     inputs = plan.inputs | {"structure": plan.inputs["structure"] | engine}
     return replace(plan, study=study, inputs=inputs)
+
+
+def _with_stored_demands(store: Store, plan: Plan) -> Plan:
+    """A store that began without demands goes on without them, so that all its runs are alike."""
+    inputs = {key: value for key, value in plan.inputs.items() if key != "demands"}
+    kept = {"demands": store.inputs["demands"]} if "demands" in store.inputs else {}
+    return replace(plan, inputs=inputs | kept)
 
 
 def _require_same(store: Store, plan: Plan) -> None:

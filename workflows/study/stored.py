@@ -6,6 +6,7 @@ from sidesway.storage.store import Store
 from sidesway.tasks.motions.dataset import from_dataset
 from sidesway.workflows.runtime.plan import Plan
 from sidesway.workflows.study.analyses import Analyses
+from sidesway.workflows.study.kept import Kept
 from sidesway.workflows.study.structure import Structure
 
 
@@ -34,4 +35,10 @@ def stored_analyses(source: Store | Plan, stop_drift: float) -> Analyses:
         records["sa"].to_numpy().tolist(),
         stop_drift,
         source.study["study"]["time_step"],
+        stored_kept(source),
     )
+
+
+def stored_kept(source: Store | Plan) -> Kept:
+    stories = source.inputs.get("demands", {}).get("stories", 0)
+    return Kept(stories, 2 if source.study["study"].get("components") else 1)

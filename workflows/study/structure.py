@@ -48,6 +48,14 @@ class Structure:
         """None for a script."""
         return None if isinstance(self.model, OwnModel) else self.model
 
+    @property
+    def stories(self) -> int:
+        """Of a structure just read."""
+        if self.frame:
+            return len(self.frame.frame.story_heights)
+        assert self.findings
+        return self.findings.stories
+
     @cached_property
     def script(self) -> "Script":
         from sidesway.workflows.study.scripts.sample import Script
@@ -116,12 +124,13 @@ def read_structure(
     table: ModelTable | None = None,
     hinge_factors: bool = False,
     optional: Collection[str] = (),
+    both_ways: bool = False,
 ) -> Structure:
     """A built-in frame, a frame file or a script, found from the folder `base`.
 
     `medians` are the study's variables, of which the `optional` ones need not be the model's. A
     script is built once with them, so that its mistakes show now, as `InputError`. `engine`
-    defaults to the fastest that can run the model.
+    defaults to the fastest that can run the model. `both_ways` is for two components at once.
     """
     name = match(engine or "auto", ENGINES)
     if name is None:
@@ -134,10 +143,15 @@ def read_structure(
         survey = read_own_model(
             str(spec), base, medians or {}, timeout, table or ModelTable(), optional
         )
-        findings = examine(survey, str(spec), name, timeout, hinge_factors)
+        findings = examine(survey, str(spec), name, timeout, hinge_factors, both_ways)
         for line in findings.lines:
             _LOG.info("%s: %s", survey.model.name, line)
         return Structure(survey.model, findings.engine, timeout, hinge_factors, findings)
+    if both_ways:
+        raise InputError(
+            f"{spec}: a frame file is plane, and two components at once need a 3D model. Give a "
+            "script, or leave components out."
+        )
     if table and (given := list(table.model_dump(exclude_none=True))):
         raise InputError(
             f"{spec}: {given[0]} is for a script, and a frame file says all that itself. Remove it."

@@ -16,6 +16,7 @@ from sidesway.tasks.engines.own.recording import Recording
 from sidesway.tasks.engines.own.running.player import is_lacking
 from sidesway.tasks.errors import InputError, UnstableError, warn
 from sidesway.workflows.study.isolated import Isolated
+from sidesway.workflows.study.scripts.both_ways import BothWays, check_across
 
 _SHOWN = 6
 
@@ -33,19 +34,24 @@ class Findings:
     lines: list[str]
     hinges: dict[str, list[str]]
     lacking: str
+    stories: int
 
     def to_json(self) -> dict[str, Any]:
         return {"lines": self.lines, "hinges": self.hinges, "lacking": self.lacking}
 
 
-def examine(survey: Survey, spec: str, wanted: str, timeout: float, factors: bool) -> Findings:
+def examine(
+    survey: Survey, spec: str, wanted: str, timeout: float, factors: bool, both_ways: bool = False
+) -> Findings:
     """`wanted` is "auto", "fast" or "opensees"."""
     lacking = next(filter(is_lacking, survey.recording.commands), None)
     hinges = _hinges(survey.recording, spec) if factors else {}
     lines, engine = [*survey.found, *_count(hinges)], "opensees"
+    if both_ways:
+        lines.append(check_across(survey.recording, spec, timeout))
     if wanted != "opensees":
         try:
-            lines.append(_self_check(survey, lacking, timeout))
+            lines.append(_self_check(survey, lacking, timeout, both_ways))
             engine = "fast"
         except UnsupportedError as error:
             cause = str(error) if ", line " in str(error) else f"{spec}: {error}"
@@ -58,7 +64,11 @@ def examine(survey: Survey, spec: str, wanted: str, timeout: float, factors: boo
             warn(f"{cause}. So the model runs in OpenSeesPy, which is much slower.")
     if engine == "opensees":
         replayed(survey.recording.commands, survey.recording.layout)  # It may need the program.
-    return Findings(engine, survey.periods, lines, hinges, lacking.arguments[0] if lacking else "")
+    material, stories = (
+        lacking.arguments[0] if lacking else "",
+        len(survey.recording.layout.heights),
+    )
+    return Findings(engine, survey.periods, lines, hinges, material, stories)
 
 
 def not_checked(material: str) -> str:
@@ -68,7 +78,7 @@ def not_checked(material: str) -> str:
     )
 
 
-def _self_check(survey: Survey, lacking: Command | None, timeout: float) -> str:
+def _self_check(survey: Survey, lacking: Command | None, timeout: float, both_ways: bool) -> str:
     from sidesway.tasks.engines.general.check import compare, compiled
 
     recording = survey.recording
@@ -87,6 +97,8 @@ def _self_check(survey: Survey, lacking: Command | None, timeout: float) -> str:
     reference = Isolated(partial(replayed, commands, recording.layout), timeout)
     try:
         drift, error = compare(engine, reference, survey.periods)
+        if both_ways:
+            drift, error = compare(BothWays(engine), BothWays(reference), survey.periods)
     except ChildError as failure:
         raise UnsupportedError(f"its self-check failed in OpenSees ({failure.message})") from None
     return (

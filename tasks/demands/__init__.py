@@ -1,0 +1,1 @@
+"""Story and floor demands, read from stored runs."""
