@@ -91,7 +91,9 @@ def test_a_study_file_resumes_a_store_that_began_without_demands(
 
 
 @pytest.mark.parametrize("engine", ["opensees", "auto"])
-def test_two_components_at_once_are_each_as_if_alone(write_study, two_workers, quiet, tmp_path, engine):
+def test_two_components_at_once_are_each_as_if_alone(
+    write_study, two_workers, quiet, tmp_path, engine
+):
     (tmp_path / "tower.py").write_text(TOWER)
     tables = '[stripes]\nmethods = ["monte-carlo"]\nintensities = [0.3, 0.6]'
     keys = f'workflow = "stripes"\ncomponents = "rotd50"\nengine = "{engine}"'
