@@ -4,13 +4,20 @@ BIN = $(VENV)/bin
 INSTALL ?= $(BIN)/python -m pip install
 IMAGE_BUILD ?= docker build
 
-.PHONY: run test test-services image lint docs bench
+# Three workers keep two cores busy. tests/conftest.py sets their groups and the order.
+PARALLEL = -n 3 --dist loadgroup --no-loadscope-reorder
+
+.PHONY: run test test-slow test-services image lint docs bench
 
 run: $(VENV)/.installed
 	$(BIN)/sidesway run rc4 --samples 16
 
 test: $(VENV)/.installed-test
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(PARALLEL)
+
+# Statistical coverage, and larger repeats of cases that `make test` has.
+test-slow: $(VENV)/.installed-test
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(PARALLEL) -m slow
 
 # A real SLURM and a real S3 server, on loopback. It needs root on Debian or Ubuntu.
 test-services: $(VENV)/.installed-test
@@ -35,7 +42,7 @@ lint: $(VENV)/.installed-test
 
 # The tests again, with each dependency at its lower bound, and on the newest Python they allow.
 NEWEST ?= python3.14
-TESTS ?= -n 3 --dist loadfile
+TESTS ?= $(PARALLEL)
 .PHONY: test-lowest test-newest
 
 test-lowest: $(BIN)/uv

@@ -1,3 +1,4 @@
+import gc
 import json
 from pathlib import Path
 
@@ -9,10 +10,27 @@ settings.load_profile("seeded")
 
 collect_ignore = ["services"]  # They are slow, and `make test-services` names them.
 
+# The longest files are in these, which start first, so that no worker is left alone at the end.
+FIRST = ["test_docs.py", "workflows", "faults", "reports", "cluster", "api", "validation"]
 
+# At its usual pace, the garbage collector spends its time on the imported libraries.
+gc.set_threshold(50_000)
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The manual's examples take longest, so they start first and the rest run beside them."""
-    items.sort(key=lambda item: item.path.name != "test_docs.py")
+    """One worker runs a whole file, and all of `reports`, whose files share their stores."""
+    ranks = {}
+    for item in items:
+        file = item.nodeid.partition("::")[0]
+        top = file.removeprefix("tests/").partition("/")[0]
+        item.add_marker(pytest.mark.xdist_group(top if top == "reports" else file))
+        ranks[item] = FIRST.index(top) if top in FIRST else len(FIRST)
+    items.sort(key=ranks.get)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
@@ -60,6 +78,12 @@ def two_workers():
 
     with connect(workers=2) as client:
         yield client
+
+
+@pytest.fixture
+def peaks_only(monkeypatch):
+    """Cuts short the free vibration after a record, which is there for residual drifts alone."""
+    monkeypatch.setattr("sidesway.tasks.engines.rest.PERIODS", 0)
 
 
 @pytest.fixture

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.frames.modal import modes
 from sidesway.tasks.frames.model import Model
 
 DRIFT_STEP = 5e-5
@@ -53,6 +52,9 @@ class Pushover:
 
 def load_pattern(model: Model) -> Floats:
     """Floor loads in proportion to mass times the first mode (FEMA P695), adding up to one."""
+    # SciPy would nearly double the start of each child process that runs a script.
+    from sidesway.tasks.frames.modal import modes
+
     loads = model.masses * modes(model)[1][0]
     return loads / loads.sum()
 

@@ -4,6 +4,7 @@ import ast
 import inspect
 import json
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -66,7 +67,10 @@ def test_importing_loads_nothing_and_not_through_the_links(tmp_path):
 
 
 def test_mypy(project):
-    out = python(project, "-m", "mypy", "--cache-dir", ROOT / ".mypy_cache" / "user", ".")
+    # With the settings of `make lint`, its cache saves reading the libraries again.
+    if (ROOT / ".mypy_cache").is_dir():
+        shutil.copytree(ROOT / ".mypy_cache", project / ".mypy_cache")
+    out = python(project, "-m", "mypy", "--config-file", ROOT / "pyproject.toml", ".")
     types = re.findall(r'Revealed type is "(.*)"', out)
     assert len(types) == len(sidesway.__all__), out
     assert all(kind.startswith(("def (", "def [", "Overload(")) for kind in types), out

@@ -1,6 +1,6 @@
 """How often the 95% bounds hold the truth, on tables drawn from a known crossed model.
 
-Run with `pytest -s` to see the shares.
+Run with `pytest -s -m ''` to see the shares.
 """
 
 import numpy as np
@@ -22,7 +22,13 @@ def table(samples, records, random):
 
 @pytest.mark.parametrize(
     ("samples", "records", "highest"),
-    [(1, 44, np.inf), (5, 5, np.inf), (16, 44, np.inf), (281, 44, np.inf), (30, 22, 0.6)],
+    [
+        (1, 44, np.inf),
+        (5, 5, np.inf),
+        (30, 22, 0.6),
+        pytest.param(16, 44, np.inf, marks=pytest.mark.slow),
+        pytest.param(281, 44, np.inf, marks=pytest.mark.slow),
+    ],
 )
 def test_bounds_cover_the_median_the_dispersion_and_the_curve(samples, records, highest):
     random = np.random.default_rng(0)

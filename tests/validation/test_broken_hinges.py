@@ -17,6 +17,8 @@ from sidesway.tasks.frames.description import Frame
 from sidesway.tasks.frames.file import read_frame
 from sidesway.tasks.inputs.settings import read_toml, validate
 
+pytestmark = pytest.mark.usefixtures("peaks_only")
+
 
 def brittle_model(cumulative_rotation):
     data = read_toml(Path(__file__).parent / "reference" / "frame-steel.toml")

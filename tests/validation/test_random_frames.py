@@ -58,12 +58,12 @@ SHAPES = [
     (3, 2, "rigid"),
     (2, 8, "centerline"),
     (4, 7, "centerline"),
-    (10, 3, "rigid"),
+    pytest.param((10, 3, "rigid"), marks=pytest.mark.slow),
 ]
 
 
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
-def test_time_history(shape):
+def test_time_history(shape, peaks_only):
     model, (record,) = random_model(*shape), sidesway.read_records("farfield:1a")
     record = replace(record, acceleration=record.acceleration[400:1000])
     fast, reference = FastEngine(model), OpenSeesEngine(model)

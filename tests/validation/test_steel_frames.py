@@ -8,7 +8,11 @@ from scipy.optimize import brentq
 
 import sidesway
 from sidesway.storage.progress import read_progress
+from sidesway.tasks.engines.fast.engine import FastEngine
 from sidesway.tasks.engines.interface import Outcome
+from sidesway.tasks.engines.opensees.engine import OpenSeesEngine
+from sidesway.tasks.frames.build import build_model
+from sidesway.tasks.frames.file import read_frame
 from sidesway.workflows.launch import run_plan
 from sidesway.workflows.runtime.connection import Where
 from sidesway.workflows.study.file import read_study
@@ -18,6 +22,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:The hinge equations are extrapol
 
 STEP = 0.02
 PERIODS = {"steel4": 1.3, "steel9": 1.7, "steel12": 2.3}
+TALL, SLOW = ("steel9", "steel12"), pytest.mark.slow
 
 
 def strong_part(name):
@@ -35,15 +40,16 @@ def test_the_first_period_is_the_papers(frame, period):
 @pytest.mark.parametrize(
     ("frame", "record", "fy", "drift"),
     [
-        *((frame, "farfield:2b", 240, 0.002) for frame in PERIODS),
+        ("steel4", "farfield:2b", 240, 0.002),
         ("steel4", "farfield:17a", 200, 0.02),
-        *((frame, "farfield:1b", 240, 0.05) for frame in PERIODS),
+        ("steel4", "farfield:1b", 240, 0.05),
+        *(pytest.param(frame, "farfield:2b", 240, 0.002, marks=SLOW) for frame in TALL),
+        *(pytest.param(frame, "farfield:1b", 240, 0.05, marks=SLOW) for frame in TALL),
     ],
 )
-def test_the_engines_agree_from_elastic_to_five_percent_drift(frame, record, fy, drift):
-    fast, reference = (
-        read_structure(frame, engine=name).engine({"fy": fy}) for name in ("fast", "opensees")
-    )
+def test_the_engines_agree_from_elastic_to_five_percent_drift(frame, record, fy, drift, peaks_only):
+    model = build_model(read_frame(frame), {"fy": fy})
+    fast, reference = FastEngine(model), OpenSeesEngine(model)
     motion = strong_part(record)
     scale = brentq(
         lambda s: fast.respond(motion, s, dt=STEP).max_drift - drift, 0.01, 20, rtol=1e-3
@@ -56,7 +62,7 @@ def test_the_engines_agree_from_elastic_to_five_percent_drift(frame, record, fy,
     )
 
 
-@pytest.mark.parametrize("frame", PERIODS)
+@pytest.mark.parametrize("frame", ["steel4", *(pytest.param(f, marks=SLOW) for f in TALL)])
 def test_a_steel_frame_runs_in_ida_and_stronger_steel_carries_more(
     frame, tmp_path, write_study, two_workers
 ):
