@@ -1,11 +1,11 @@
-"""Elastic: a modulus in tension, and another in compression."""
+"""Elastic: a modulus in tension, and another in compression, and a viscosity."""
 
 import math
 from typing import Any
 
-from sidesway.tasks.engines.commands import UnsupportedError
 from sidesway.tasks.engines.fast.jit import Row, rule
 from sidesway.tasks.engines.fast.rules import Piece, between
+from sidesway.tasks.engines.materials.dashpot import DASHPOT, with_dashpot
 from sidesway.tasks.engines.materials.material import Arguments, Material, layout, numbers
 
 
@@ -21,19 +21,26 @@ def linear(arguments: Arguments) -> tuple[float, float] | None:
 
 
 def start(row: Any, arguments: Arguments) -> None:
-    row["tension"], viscosity, row["compression"] = _read(arguments)
-    if viscosity:
-        raise UnsupportedError("its damping tangent, with two moduli or inside another material")
+    row["tension"], row["viscosity"], row["compression"] = _read(arguments)
     row["tangent"] = row["tension"]
 
 
 @rule
 def follow(row: Row, strain: float) -> Piece:
     if row.tension == row.compression:
-        return between(row.tension * strain, row.tension, -math.inf, math.inf)
-    if strain >= 0:
-        return between(row.tension * strain, row.tension, 0.0, math.inf)
-    return between(row.compression * strain, row.compression, -math.inf, 0.0)
+        piece = between(row.tension * strain, row.tension, -math.inf, math.inf)
+    elif strain >= 0:
+        piece = between(row.tension * strain, row.tension, 0.0, math.inf)
+    else:
+        piece = between(row.compression * strain, row.compression, -math.inf, 0.0)
+    return with_dashpot(row, strain, piece)
 
 
-MATERIAL = Material(("Elastic",), layout("tension", "compression"), start, follow)
+MATERIAL = Material(
+    ("Elastic",),
+    layout("tension", "compression", *DASHPOT),
+    start,
+    follow,
+    linear=linear,
+    viscous=lambda arguments: _read(arguments)[1] != 0,
+)

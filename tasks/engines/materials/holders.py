@@ -4,11 +4,9 @@ import math
 from itertools import takewhile
 from typing import Any
 
-import numba
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
+from sidesway.tasks.engines.fast.deferred import intrinsic, numba, types
 from sidesway.tasks.engines.fast.jit import inline
 from sidesway.tasks.engines.fast.rules import Piece
 from sidesway.tasks.engines.materials.material import Arguments
@@ -29,10 +27,11 @@ def leading_tags(arguments: Arguments) -> range:
 
 def reader(dtype: np.dtype) -> Any:
     """A compiled function from an address to the record of this type that lies there."""
-    record = numba.from_dtype(dtype)
 
     @intrinsic
     def record_at(typing: Any, address: Any) -> Any:
+        record = numba.from_dtype(dtype)
+
         def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             return builder.inttoptr(arguments[0], context.get_value_type(record))
 

@@ -21,6 +21,11 @@ def layout(*fields: str | tuple[Any, ...]) -> np.dtype:
     return np.dtype([*((name, HEADER[name]) for name in HEADER.names or ()), *own], align=True)
 
 
+def offset_of(record: Any, field: str) -> int:
+    """In bytes."""
+    return int(record.fields[field][1])
+
+
 def numbers(arguments: Arguments, *counts: int) -> list[float]:
     """The arguments, if they are all numbers and as many as one of `counts`."""
     if words := [word for word in arguments if isinstance(word, str)]:
@@ -73,6 +78,9 @@ class Material:
     hinge for `hinge_factors`. `stand_in` is for one that OpenSeesPy lacks: the name and arguments
     of a material that it has, with the same backbone. `trailer` gives numbers that follow the
     parts' rows, for a holder whose needs grow with its parts. It takes what `start` takes.
+
+    `linear` gives the modulus and the viscosity of one that needs no rule. `viscous` says that its
+    row is a dashpot, and `shares_rate` that its parts have its own strain rate.
     """
 
     names: tuple[str, ...]
@@ -83,13 +91,14 @@ class Material:
     scaled: Callable[[Arguments, Factors], Scaled] | None = None
     stand_in: Callable[[Arguments], tuple[str, list[Any]]] | None = None
     trailer: Callable[[Arguments], Sequence[float]] = lambda arguments: ()
+    linear: Callable[[Arguments], tuple[float, float] | None] = lambda arguments: None
+    viscous: Callable[[Arguments], bool] = lambda arguments: False
+    shares_rate: bool = True
 
     @cached_property
     def address(self) -> int:
         """Of the rule's machine code, which is loaded or compiled on first use."""
-        compile_cached(self.follow, np.zeros(1, self.layout)[0], 0.0)
-        (compiled,) = self.follow.overloads.values()
-        return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+        return compile_cached(self.follow, np.zeros(1, self.layout)[0], 0.0)
 
 
 Defined = Mapping[int, tuple[Material, Arguments]]
@@ -98,6 +107,8 @@ Defined = Mapping[int, tuple[Material, Arguments]]
 def at_rest(tag: int, defined: Defined, *, compiled: bool = True) -> Floats:
     """The row of a defined material, followed by those of the materials that it holds."""
     material, arguments = defined[tag]
+    if material.viscous(arguments):
+        raise UnsupportedError("its viscosity")
     row = np.zeros(1, material.layout)
     parts = [at_rest(arguments[i], defined, compiled=compiled) for i in material.parts(arguments)]
     given = list(arguments)

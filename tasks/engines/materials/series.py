@@ -189,4 +189,6 @@ def _search(row: Row, strain: float, stress: float, step: float) -> Piece:
     return piece
 
 
-MATERIAL = Material(("Series",), LAYOUT, start, follow, leading_tags, trailer=trailer)
+MATERIAL = Material(
+    ("Series",), LAYOUT, start, follow, leading_tags, trailer=trailer, shares_rate=False
+)

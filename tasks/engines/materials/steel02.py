@@ -11,10 +11,9 @@ from typing import Any
 from sidesway.tasks.engines.fast.jit import Row, inline, rule
 from sidesway.tasks.engines.fast.rules import Piece, between, point, toward
 from sidesway.tasks.engines.materials.material import Arguments, Material, layout, numbers
+from sidesway.tasks.engines.materials.menegotto import STRAIGHT, corner
 from sidesway.tasks.engines.materials.pieces import EPSILON, require, side_of, sign_of
 
-# While |ε*|^R is below this, the curve is its first tangent, to rounding.
-STRAIGHT = 1e-14
 DEFAULTS = (15.0, 0.925, 0.15, 0.0, 1.0, 0.0, 1.0, 0.0)
 
 SIDE = [("growth", "f8"), ("farthest", "f8")]
@@ -54,10 +53,9 @@ def follow(row: Row, strain: float) -> Piece:
     if abs(way) <= row.straight:
         end = row.origin - row.prestrain + row.heading * row.straight
         return toward(row.origin_stress + row.modulus * way, row.modulus, row.heading, end)
-    bend = 1 + abs(way / row.span) ** row.sharpness
-    fading = (1 - row.ratio) / bend ** (1 / row.sharpness)
-    stress = row.origin_stress + row.modulus * way * (row.ratio + fading)
-    return point(stress, row.modulus * (row.ratio + fading / bend))
+    secant, tangent = corner(way / row.span, row.sharpness)
+    stress = row.origin_stress + row.modulus * way * (row.ratio + (1 - row.ratio) * secant)
+    return point(stress, row.modulus * (row.ratio + (1 - row.ratio) * tangent))
 
 
 @inline

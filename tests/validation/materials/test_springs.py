@@ -17,6 +17,8 @@ pytestmark = pytest.mark.skipif(not library.available(), reason="needs OpenSeesP
 
 # Of the largest stress, and of the largest tangent.
 TOLERANCES = STRESS, TANGENT = 1e-8, 1e-6
+# OpenSees' Steel4 takes its tangent, and its memory of a joined curve, from a strain 1e-7 away.
+OWN_TOLERANCES = {"Steel4": (1e-6, 5e-3)}
 
 
 def pick(random, *choices):
@@ -180,6 +182,77 @@ def fatigue(random):
     return [*pick(random, steel01, steel02, hysteretic, elastic)(random), ("Fatigue", 1, *chosen)]
 
 
+def hardening(random):
+    given = [random.uniform(50, 200), random.uniform(0.5, 2)]
+    given += [maybe(random, -1, 5), maybe(random, -3, 20), 0.0]
+    return [("Hardening", *given[: pick(random, 4, 5)])]
+
+
+def elastic_multi_linear(random):
+    strains = np.sort([pick(random, 0.0, 0.001), *random.normal(0, 0.05, random.integers(1, 8))])
+    stresses = np.cumsum(
+        np.diff(strains, prepend=strains[0]) * random.uniform(-20, 200, len(strains))
+    )
+    points = "-strain", *strains, "-stress", *stresses - np.interp(0, strains, stresses)
+    return [("ElasticMultiLinear", *pick(random, [], [0.0]), *points)]
+
+
+def self_centering(random):
+    given = [random.uniform(100, 200), maybe(random, 1, 20), random.uniform(0.5, 1.5)]
+    given += [pick(random, 0.0, 1.0, *random.random(4))]
+    given += [maybe(random, 0.02, 0.1), maybe(random, 0.02, 0.2), random.uniform(0, 1)]
+    return [("SelfCentering", *given[: pick(random, 4, 5, 6, 7, 7)])]
+
+
+def steel_mpf(random, sharpness=(4, 10)):
+    given = [*random.uniform(0.8, 1.5, 2), random.uniform(50, 150)]
+    given += [*maybe(random, 0, 0.03) + random.uniform(0, 0.01, 2) * pick(random, 0, 1)]
+    given += [random.uniform(*sharpness), random.uniform(0.5, 0.95), random.uniform(0.05, 0.5)]
+    return [("SteelMPF", *given, *pick(random, [], isotropic(random)))]
+
+
+def steel4(random):
+    def twice(draw, once=()):
+        return [*draw(), *once, *(draw() if "-asym" in given else ())]
+
+    def kinematic():
+        return maybe(random, 0, 0.05), *random.uniform([10, 0.5, 0.05], [30, 0.95, 0.5])
+
+    def growth():
+        return random.uniform([0, 0.1, 0, 1], [0.02, 1.5, 0.002, 5])
+
+    strength = random.uniform(0.5, 2)
+    given = [strength, random.uniform(50, 200)]
+    options = [
+        lambda: ["-asym"],
+        lambda: ["-kin", *twice(kinematic)],
+        lambda: ["-iso", *twice(growth, [maybe(random, 0, 3)])],
+        lambda: ["-ult", *twice(lambda: random.uniform([1.1 * strength, 2], [2 * strength, 20]))],
+        lambda: pick(random, ["-init", random.normal(0, 0.2)], ["-mem", pick(random, 0, 5)]),
+    ]
+    for index in pick(random, range(5), random.permutation(5)):
+        given += options[index]() if random.random() < 0.75 else []
+    return [("Steel4", *given)]
+
+
+def hysteretic_sm(random):
+    count = random.integers(2, 8)
+    points = np.reshape(backbones(random, count), (2, count, 2))
+    points[:, 1, 0] = points[:, 0, 0] * random.uniform(1.01, 1.5)
+    shares = [*random.random(2), maybe(random, 0, 0.02), maybe(random, 0, 0.2)]
+    beta = maybe(random, 0, 0.8)
+    if random.random() < 0.3:
+        return [("HystereticSM", *points.ravel(), *shares, *pick(random, [], [beta]))]
+    flag, last = pick(random, ("-posEnv", []), ("-posEnvXY", []), ("env", ["-XYorder"]))
+    points = points if flag == "-posEnv" else points[..., ::-1]
+    given = [flag, *points[0].ravel(), *pick(random, [], ["-negEnv", *points[1].ravel()])]
+    given += pick(random, [], ["-pinch", shares[0]], ["-pinch", *shares[:2]])
+    given += pick(
+        random, ["-damage", shares[2]], ["-damage", *shares[2:]], ["-defoLimitStates", 0.1]
+    )
+    return [("HystereticSM", *given, *pick(random, [], ["-beta", beta]), *last)]
+
+
 def min_max(random):
     limits = [("-min", -random.uniform(0.02, 0.2)), ("-max", random.uniform(0.02, 0.2))]
     given = pick(random, (), *limits, limits[0] + limits[1], limits[1] + limits[0])
@@ -232,6 +305,12 @@ DRAWS = {
     "Concrete02": concrete02,
     "Concrete04": concrete04,
     "Fatigue": fatigue,
+    "Hardening": hardening,
+    "ElasticMultiLinear": elastic_multi_linear,
+    "SelfCentering": self_centering,
+    "SteelMPF": steel_mpf,
+    "Steel4": steel4,
+    "HystereticSM": hysteretic_sm,
     "MinMax": min_max,
     "Parallel": parallel,
     "Series": series,
@@ -241,8 +320,10 @@ DRAWS = {
     "tied Pinching4": lambda random: pinching4(random, ties=True),
 }
 # These yield at once, since OpenSees decides their elastic cycles by rounding.
-YIELDED = ("story", "tied Pinching4")
-CURVED = ("Steel02",)
+YIELDED = ("story", "tied Pinching4", "SteelMPF")
+# OpenSees keeps the state of any trial that lands on another line than the step's last one does.
+LEAKY = "SelfCentering"
+CURVED = ("Steel02", "Steel4", "SteelMPF")
 # OpenSees' Series is right only once an analysis has converged.
 STEPWISE = [name for name in DRAWS if name != "Series"]
 
@@ -319,7 +400,7 @@ def test_stress_and_tangent_are_those_of_opensees(bench, name):
         ours = bench.ours(definitions, strains)
         assert np.isfinite(ours).all(), seed
         ours, theirs = once_committed(name, ours, bench.theirs(definitions, strains))
-        assert (differences(ours, theirs) < TOLERANCES).all(), seed
+        assert (differences(ours, theirs) < OWN_TOLERANCES.get(name, TOLERANCES)).all(), seed
 
 
 @pytest.mark.parametrize("name", STEPWISE)
@@ -327,7 +408,8 @@ def test_pauses_and_repeated_peaks_give_the_stress_of_opensees(bench, name):
     for seed, definitions, strains in cases(bench, name, 10, 300):
         strains = on_a_grid(strains)
         both = bench.ours(definitions, strains), bench.theirs(definitions, strains)
-        assert differences(*once_committed(name, *both))[0] < STRESS, seed
+        allowed = OWN_TOLERANCES.get(name, TOLERANCES)[0]
+        assert differences(*once_committed(name, *both))[0] < allowed, seed
 
 
 @pytest.mark.parametrize("name", DRAWS)
@@ -385,7 +467,7 @@ def test_a_spring_at_rest_promises_its_elastic_range(bench, name):
     assert bench.step(bench.row(definitions), 0.0) == pytest.approx((0, 100, 100, -0.01, 0.01, 0))
 
 
-@pytest.mark.parametrize("name", [name for name in DRAWS if name not in YIELDED])
+@pytest.mark.parametrize("name", [name for name in DRAWS if name not in (*YIELDED, LEAKY)])
 def test_a_converged_analysis_has_our_stresses(bench, name):
     """OpenSees tries several strains in each step, and only the last may count."""
     for seed, definitions, strains in cases(bench, name, 8, 200):
@@ -395,6 +477,28 @@ def test_a_converged_analysis_has_our_stresses(bench, name):
             name, bench.ours(definitions, strains)[:1], [stresses]
         )
         assert ours == pytest.approx(stresses, abs=STRESS * max(abs(stresses), default=1)), seed
+
+
+def test_a_sharp_steel_mpf_differs_only_where_rounding_decides(bench):
+    """Whether a curve starts above the last one is a tie, on a part that is straight."""
+    found = []
+    for seed in range(60):
+        random = np.random.default_rng(seed)
+        definitions, strains = steel_mpf(random, (15, 30)), bench.history(random, 0.05, 300)
+        theirs = bench.theirs(definitions, strains)
+        others = bench.ours(definitions, strains), bench.theirs(definitions, strains * (1 + 1e-14))
+        found.append([differences(other, theirs)[0] for other in others])
+    ours, its_own = np.transpose(found)
+    assert np.median(ours) < STRESS and ours.mean() < 2 * its_own.mean()
+
+
+def test_steel4_remembers_enough_curves_for_shaking_that_dies_away_and_returns(bench):
+    for seed in range(20):
+        random = np.random.default_rng(seed)
+        definitions, strains = steel4(random), bench.history(random, 0.08, 400)
+        strains = np.r_[strains, strains[::-1], strains]
+        both = bench.ours(definitions, strains), bench.theirs(definitions, strains)
+        assert differences(*both)[0] < OWN_TOLERANCES["Steel4"][0], seed
 
 
 def test_a_series_unloads_its_other_parts_as_one_softens(bench):
@@ -429,7 +533,6 @@ SIDE = [0.03, 0.1, 0.4, 1.0, 1.1, 0.2]
 @pytest.mark.parametrize(
     ("definition", "reason"),
     [
-        (("Elastic", 100.0, 0.1), "damping"),
         (("Steel01", 1.0, 100.0), "2 numbers"),
         (("Steel01", 1.0, 100.0, 0.02, -0.1, 1, 0, 1), "isotropic softening"),
         (("Steel02", 1.0, 100.0, 0.02, 20, 18.5, 0.15), "lets R reach zero"),
@@ -445,6 +548,17 @@ SIDE = [0.03, 0.1, 0.4, 1.0, 1.1, 0.2]
         (("Concrete04", -1.0, -0.002, -0.004, 900.0, 0.1), "5 numbers"),
         (("Concrete04", -1.0, -0.002, -0.004, 500.0), "no more than the secant"),
         (("Fatigue", 1, "-m", 0.5), "an m that is"),
+        (("Hardening", 100.0, 1.0, -60.0, -50.0), "snaps back"),
+        (("ElasticMultiLinear", "-strain", 0.1, 0.0, "-stress", 1.0, 0.0), "do not grow"),
+        (("ElasticMultiLinear", "-strain", 0.0, 0.1, "-stress", 0.0), "1 numbers"),
+        (("SelfCentering", 100.0, 5.0, 1.0, 1.2), "beta"),
+        (("SelfCentering", 100.0, 5.0, 1.0, 0.5, 0.005), "before activation"),
+        (("SteelMPF", 1.0, 1.0, 100.0, 0.02, 0.02, 20, 18.5, 0.15), "lets R reach zero"),
+        (("Steel4", 1.0, 100.0, "-asym", "-ult", 1.5, 2.0), "2 numbers"),
+        (("Steel4", 1.0, 100.0, "-iso", -0.01, 1, 0, 3, 0), "isotropic softening"),
+        (("HystereticSM", "-posEnv", 1.0, 0.01, 1.0, 0.1), "does not rise"),
+        (("HystereticSM", "env", 1, 0.01, 2, 0.1, "-damage", 0.1, "-degEnv", 1), "-degEnv with"),
+        (("HystereticSM", "-pinch", 0.5), "no backbone"),
         (("MinMax", 1, "-least", 0.1), "'-least'"),
         (("Parallel", 1, 1, "-factors", 2.0), "1 numbers"),
         (("Series", "-iter", 5, 1e-8), "no material"),
