@@ -1,74 +1,110 @@
-"""How many curves a second the coordinator can hand out and store, when they cost nothing.
+"""How many workers one coordinator can feed, by how many curves it hands out and stores.
 
-Usage: python benchmarks/coordinator.py. The scheduler runs in the coordinator's process, so the
-CPU time counted is that of both.
+Usage: python benchmarks/coordinator.py [fast] [whole] [slow]. One real worker returns made-up
+curves at once. The coordinator is told that there are 1,000, and that each curve took its usual
+time, so it sizes its batches and keeps them in flight as it would for those. The scheduler runs in
+its process, so the CPU time counted is that of both, with the dashboard and the final read-back.
 """
 
 import resource
+import sys
 import tempfile
 import time
+from unittest.mock import patch
 
 import numpy as np
 
 from sidesway.cluster.connect import connect
-from sidesway.storage.layout import Layout
-from sidesway.storage.progress import read_progress
+from sidesway.storage.layout import Field, Layout
 from sidesway.workflows.ida.cube import FIELDS
+from sidesway.workflows.ida.job import CurveJob
 from sidesway.workflows.launch import run_plan
-from sidesway.workflows.runtime import dispatch
 from sidesway.workflows.runtime.connection import Where
+from sidesway.workflows.runtime.dispatch import Dispatch
+from sidesway.workflows.runtime.pace import Pace
 from sidesway.workflows.runtime.plan import Plan
 
+WORKERS = 1000
 RECORDS, RUNS, VARIABLES = 44, 15, 12
-CURVE_SECONDS = 0.12
+SIZES = {"record": RECORDS, "run": 31, "component": 1, "story": 4, "floor": 5}
+# A four-story frame's: 18 numbers a run.
+DEMANDS = {
+    name: Field(name, dims=["run", "component", along], dtype="float32")
+    for name, along in {
+        "story_drifts": "story",
+        "residual_drifts": "story",
+        "floor_accelerations": "floor",
+        "floor_velocities": "floor",
+    }.items()
+}
+CURVE = ("sa", "max_drift", "outcome", "collapse_sa", "collapse_cause", "resolution")
 
 
-def job(rows):
-    # Random numbers, since real results do not compress much either.
-    rng = np.random.default_rng(0)
-    for _ in rows:
-        sa, drift = rng.random((2, RUNS)).tolist()
-        capacity = {"collapse_sa": sa[0], "collapse_cause": 1, "resolution": sa[1]}
-        yield {"sa": sa, "max_drift": drift, "outcome": [1] * RUNS, **capacity}
+class Job:
+    charted = CurveJob.charted
+
+    def __init__(self, together):
+        self.together = together
+
+    def __call__(self, rows):
+        # Random numbers, since real results do not compress much either.
+        random, count = np.random.default_rng().random, len(rows)
+        arrays = {
+            **{name: random((count, RUNS)) for name in ("sa", "max_drift")},
+            **{name: random(count) for name in ("collapse_sa", "resolution")},
+            "outcome": np.ones((count, RUNS), np.int8),
+            "collapse_cause": np.ones(count, np.int8),
+            **{name: random((count, RUNS, 1, SIZES[f.dims[-1]])) for name, f in DEMANDS.items()},
+        }
+        return [dict(zip(arrays, row, strict=True)) for row in zip(*arrays.values(), strict=True)]
 
 
-def measure(client, samples, batch):
-    """Curves for each second of this process's CPU time."""
-    sizes = {"sample": samples, "record": RECORDS, "run": 31}
+def measure(client, title, samples, curve_seconds, together, *, midway):
+    """`midway` sizes the batches as in a study that has neither just begun nor nearly ended."""
+    fields = {name: FIELDS[name] for name in CURVE} | DEMANDS
+    layout = Layout(["sample", "record"], {"sample": samples, **SIZES}, fields)
+    note, size, batches = Pace.note, Pace.size, []
 
     def execute(run):
-        layout = Layout(["sample", "record"], sizes, FIELDS)
-        run.fill("ida", layout, job, lambda tasks: np.ones((len(tasks), 1 + VARIABLES)))
+        run.fill("ida", layout, Job(together), lambda tasks: np.ones((len(tasks), 1 + VARIABLES)))
+        assert np.all(run.tracker.status["ida"] == 1)
 
-    dispatch.MOST_TASKS_PER_BATCH = batch
-    with tempfile.TemporaryDirectory() as folder:
-        wall, cpu = time.perf_counter(), time.process_time()
-        store = run_plan(
-            Plan("ida", "trivial", {}, {}), folder, Where(client=client), execute=execute
-        )
-        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
-        assert read_progress(store).done == samples * RECORDS
-    rate = samples * RECORDS / cpu
+    def timed(pace, tasks, _):
+        batches.append(tasks)
+        # A lane that is alone takes as long as all eight.
+        note(pace, tasks, max(tasks, min(together, 8)) * curve_seconds)
+
+    def sized(pace, count, left, threads):
+        if not midway:
+            return size(pace, count, left, threads)
+        note(pace, together, together * curve_seconds)
+        return size(pace, count, 10**9, threads)
+
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        patch.object(Dispatch, "_census", lambda _: WORKERS),
+        patch.multiple(Pace, note=timed, size=sized),
+    ):
+        cpu = time.process_time()
+        run_plan(Plan("ida", "made-up", {}, {}), folder, Where(client=client), execute=execute)
+        rate = layout.count / (time.process_time() - cpu)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
     print(
-        f"{samples:6,} samples × {RECORDS}, up to {batch:3} to a batch: {wall:5.1f} s, "
-        f"{rate:6,.0f} curves a CPU second, peak memory {peak:.0f} MB"
+        f"{title}: {layout.count:,} curves of {curve_seconds:g} s, in {len(batches):,} batches of "
+        f"up to {max(batches)}\n  {rate:,.0f} curves a CPU second, in {peak:.0f} MB: one core "
+        f"feeds {rate * curve_seconds:,.0f} workers"
     )
-    return rate
 
 
-def main():
-    largest, usual = dispatch.MOST_TASKS_PER_BATCH, round(dispatch.BATCH_SECONDS / CURVE_SECONDS)
-    # As many batches in flight as 32 workers would have, so that they arrive in groups.
-    dispatch.BATCHES_PER_THREAD *= 32
-    with connect(workers=1) as client:
-        measure(client, 1000, largest)
-        measure(client, 10_000, largest)
-        # Trivial tasks fill large batches. Real ones come in smaller batches, which cost more.
-        fast, single = measure(client, 200, usual), measure(client, 30, 1)
-    print(f"One core feeds {fast * CURVE_SECONDS:,.0f} workers at {CURVE_SECONDS:g} s a curve,")
-    print(f"or {single * 60:,.0f} workers at a minute a curve.")
+CASES = {
+    "fast": ("the fast engine, midway through a long study", 4000, 0.05, 64, True),
+    "whole": ("the fast engine, in a study of 22 s from start to end", 10_000, 0.05, 64, False),
+    "slow": ("OpenSeesPy", 20, 60, 1, True),
+}
 
 
 if __name__ == "__main__":
-    main()
+    with connect(workers=1) as client:
+        for name in sys.argv[1:] or CASES:
+            *case, midway = CASES[name]
+            measure(client, *case, midway=midway)

@@ -66,7 +66,10 @@ def fall_short(reason: str) -> NoReturn:
 
 
 class _Notices(logging.Handler):
-    """A record with `busy` starts or ends a wait: a spinner on a terminal, or else a line, once."""
+    """A record with `busy` starts or ends a wait, which on a terminal is shown by a spinner.
+
+    Elsewhere it is said once, as is a record with `once`.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -75,13 +78,13 @@ class _Notices(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         text, busy = record.getMessage(), getattr(record, "busy", None)
-        if busy is None:
-            notice(text)
-        elif not busy:
-            self._spinner.close()
         # A study's bar puts another object in the place of standard error.
-        elif isinstance(sys.stderr, TextIOWrapper) and sys.stderr.isatty():
+        if busy and isinstance(sys.stderr, TextIOWrapper) and sys.stderr.isatty():
             self._spinner.enter_context(_spinning(text))
+        elif busy is False:
+            self._spinner.close()
+        elif not (busy or hasattr(record, "once")):
+            notice(text)
         elif text not in self._said:
             self._said.add(text)
             notice(text)

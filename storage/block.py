@@ -1,15 +1,12 @@
 """The tasks of a cube that share a chunk, in memory."""
 
-import zlib
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sidesway.storage.datasets import canonical
 from sidesway.storage.layout import Field, Layout, Status, flags
-from sidesway.storage.result import Result
+from sidesway.storage.result import Packed, checksums
 
 # In the order written, after the results: a task's status is the last word on it.
 BOOKKEEPING = {
@@ -37,34 +34,24 @@ class Block:
         """Clear every task that is not vouched for by both its status and its checksum."""
         status = self.arrays["status"]
         vouched = np.isin(status, (Status.DONE, Status.FAILED))
-        vouched &= self._checksums() == self.arrays["checksum"]
+        if vouched.any():
+            vouched &= self._checksums(slice(None), self._packed()) == self.arrays["checksum"]
         self.damaged |= bool(np.any((status != Status.PENDING) & ~vouched))
         for name, array in self.arrays.items():
             array[~vouched] = self.fields[name].unset
 
-    def record(self, results: Mapping[int, Result]) -> None:
-        rows = [task - self.start for task in results]
-        attempts = self.arrays["attempts"][rows] + 1
-        for name, array in self.arrays.items():
-            array[rows] = self.fields[name].unset
-        for row, result in zip(rows, results.values(), strict=True):
-            for name, value in result.values.items():
-                array = self.arrays[name]
-                if array.ndim == 1:
-                    array[row] = value
-                else:
-                    array[row, : len(value)] = value
-        self.arrays["attempts"][rows] = attempts
-        self.arrays["status"][rows] = [
-            Status.FAILED if result.failure else Status.DONE for result in results.values()
-        ]
-        self.arrays["checksum"][rows] = self._checksums(rows)
+    def record(self, ended: Packed) -> None:
+        rows = ended.tasks - self.start
+        for name, values in ended.values.items():
+            self.arrays[name][rows] = values
+        self.arrays["attempts"][rows] += 1
+        self.arrays["status"][rows] = np.where(ended.failed, Status.FAILED, Status.DONE)
+        self.arrays["checksum"][rows] = self._checksums(rows, ended)
 
-    def _checksums(self, rows: Any = slice(None)) -> NDArray[np.uint32]:
-        tasks = np.arange(self.start, self.stop)[rows]
-        parts = [array[rows] for name, array in self.arrays.items() if name != "checksum"]
-        # With the task's number, so that a chunk in the wrong place is caught as well.
-        packed = np.hstack(
-            [canonical(part).reshape(len(tasks), -1).view(np.uint8) for part in (tasks, *parts)]
-        )
-        return np.array([zlib.crc32(row) for row in packed], dtype=np.uint32)
+    def _packed(self) -> Packed:
+        values = {name: data for name, data in self.arrays.items() if name not in BOOKKEEPING}
+        return Packed(np.arange(self.start, self.stop), values, {})
+
+    def _checksums(self, rows: Any, results: Packed) -> NDArray[np.uint32]:
+        rest = (self.arrays[name][rows] for name in BOOKKEEPING if name != "checksum")
+        return checksums(rest, results.summed().sums)

@@ -7,20 +7,25 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from sidesway.storage.block import BOOKKEEPING, Block
+from sidesway.storage.chunks import Chunks, Seal
 from sidesway.storage.datasets import write_variable
 from sidesway.storage.errors import DamagedError
 from sidesway.storage.layout import Layout, Status
-from sidesway.storage.result import Failure, Result
+from sidesway.storage.result import Blank, Failure, Packed, Result
 from sidesway.storage.tree import Tree, values
 
 _BLOCKS_KEPT = 16
 _UNRECORDED = Failure("unknown", "the record of this failure is damaged")
+# The seal and the status of each block that a run has written, to spare it verifying them again.
+_Written = dict[tuple[str, int], tuple[Seal, NDArray[np.int8]]]
+_written: WeakKeyDictionary[Tree, _Written] = WeakKeyDictionary()
 
 
 class Cube:
@@ -37,7 +42,9 @@ class Cube:
             raise DamagedError(f"{tree.location}: the layout of {name} is damaged.") from None
         self._fields = {**self.layout.fields, **BOOKKEEPING}
         self._arrays = {key: tree.array(f"{name}/{key}") for key in self._fields}
+        self._chunks = Chunks(self._arrays, self.layout.rows_per_chunk)
         self._failures = tree.array(f"{name}/failures/failure")
+        self._written = _written.setdefault(tree, {})
         self._recent: dict[int, Block] = {}
 
     @staticmethod
@@ -99,19 +106,38 @@ class Cube:
             names.append(f"{dim} {index if isinstance(labels, int) else labels[int(index)]}")
         return ", ".join(names)
 
+    @property
+    def blank(self) -> Blank:
+        return {
+            name: np.full(self.layout.shape(field.dims), field.unset, field.dtype)
+            for name, field in self.layout.fields.items()
+        }
+
     def write(self, results: Mapping[int, Result]) -> None:
         """Store how these tasks ended."""
+        ended = Packed.unset(np.fromiter(results, np.int64), self.blank)
+        for row, (task, result) in enumerate(results.items()):
+            ended.put(row, result.values)
+            if result.failure:
+                ended.failures[task] = result.failure
+        self.write_packed(ended)
+
+    def write_packed(self, *parts: Packed) -> None:
+        """The same, for many tasks at once. It takes values for every field."""
         self._before_change()
-        by_block: dict[int, dict[int, Result]] = defaultdict(dict)
-        for task, result in results.items():
-            by_block[task // self.layout.tasks_per_chunk][task] = result
+        by_block: dict[int, list[Packed]] = defaultdict(list)
+        for part in parts:
+            numbers = part.tasks // self.layout.tasks_per_chunk
+            for number in np.unique(numbers).tolist():
+                rows = np.flatnonzero(numbers == number)
+                by_block[number].append(part.take(rows) if len(rows) < len(numbers) else part)
         for number, ended in by_block.items():
             # Out of the cache until it is safely stored.
-            block = self._recent.pop(number, None) or self._load(number)
-            retried = np.any(block.arrays["status"][np.subtract([*ended], block.start)])
-            if retried or any(result.failure for result in ended.values()):
-                self._write_failures(block, ended)
-            block.record(ended)
+            block = self._recent.pop(number, None) or self._load(number, to_change=True)
+            for part in ended:
+                if part.failures or np.any(block.arrays["status"][part.tasks - block.start]):
+                    self._write_failures(block, part)
+                block.record(part)
             self._save(block)
             self._recent[number] = block
             if len(self._recent) > _BLOCKS_KEPT:
@@ -121,8 +147,15 @@ class Cube:
         """Mark the damaged tasks as pending in the store too, and return `status()`."""
         status = np.zeros(self.layout.count, np.int8)
         self._recent.clear()
-        for block in self._blocks(0, self.layout.count):
-            status[block.start : block.stop] = block.arrays["status"]
+        size = self.layout.tasks_per_chunk
+        for number in range(math.ceil(len(status) / size)):
+            part = status[number * size :][:size]
+            seal, written = self._written.get((self.name, number), ({}, part[:0]))
+            if len(written) == len(part) and self._chunks.are_as_written(number, seal):
+                part[:] = written
+                continue
+            block = self._load(number)
+            part[:] = block.arrays["status"]
             if block.damaged:
                 self._before_change()
                 self._save(block)
@@ -145,20 +178,20 @@ class Cube:
         size = self.layout.tasks_per_chunk
         return map(self._load, range(start // size, math.ceil(stop / size)))
 
-    def _load(self, number: int) -> Block:
+    def _load(self, number: int, *, to_change: bool = False) -> Block:
         block = Block(self.layout, number)
         # The reverse of the order of writing, so that a run in progress does not look damaged.
-        for name, target in reversed(block.arrays.items()):
-            try:
-                target[...] = values(self._arrays[name], block.rows).reshape(target.shape)
-            except DamagedError:
-                block.damaged = True
-        block.verify()
+        status, *others = reversed(block.arrays.items())
+        block.damaged = not self._chunks.read(number, dict([status]))
+        if not to_change or block.arrays["status"].any():
+            block.damaged |= not self._chunks.read(number, dict(others))
+            block.verify()
         return block
 
     def _save(self, block: Block) -> None:
-        for name, data in block.arrays.items():
-            _write_chunk(self._arrays[name], block, data)
+        number = block.start // self.layout.tasks_per_chunk
+        seal = self._chunks.write(number, block.arrays)
+        self._written[self.name, number] = seal, block.arrays["status"].copy()
         block.damaged = False
 
     def _failure_texts(self, block: Block) -> NDArray[Any]:
@@ -167,11 +200,13 @@ class Cube:
         except DamagedError:
             return np.full(block.stop - block.start, "", dtype=object)
 
-    def _write_failures(self, block: Block, ended: Mapping[int, Result]) -> None:
+    def _write_failures(self, block: Block, ended: Packed) -> None:
         texts = self._failure_texts(block)
-        for task, result in ended.items():
-            texts[task - block.start] = json.dumps(asdict(result.failure)) if result.failure else ""
-        _write_chunk(self._failures, block, texts)
+        texts[ended.tasks - block.start] = ""
+        for task, failure in ended.failures.items():
+            texts[task - block.start] = json.dumps(asdict(failure))
+        # Zarr does not read a chunk that is replaced whole, so this mends a damaged one too.
+        self._failures[block.rows] = texts.reshape(-1, *self._failures.shape[1:])
 
     def _has_labels(self, dim: str) -> bool:
         try:
@@ -179,11 +214,6 @@ class Cube:
         except DamagedError:
             return False
         return np.array_equal(stored, self.layout.labels(dim))
-
-
-def _write_chunk(array: Any, block: Block, data: NDArray[Any]) -> None:
-    """Zarr does not read a chunk that is replaced whole, so this mends a damaged one too."""
-    array[block.rows] = data.reshape(-1, *array.shape[1:])
 
 
 def _coordinate(layout: Layout, dim: str) -> xr.Variable:

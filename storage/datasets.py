@@ -10,6 +10,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from sidesway.storage.errors import DamagedError
+from sidesway.storage.result import canonical
 from sidesway.storage.tree import Document, Tree, values
 
 _PRIVATE = ("sha256", "coordinates", "derived_from", "derived_with")
@@ -59,10 +60,3 @@ def _digest(arrays: Mapping[str, NDArray[Any]]) -> str:
         else:
             digest.update(canonical(data).tobytes())
     return digest.hexdigest()
-
-
-def canonical(data: NDArray[Any]) -> NDArray[Any]:
-    """Little-endian, and with one bit pattern for NaN: Zarr leaves out a chunk of any NaNs."""
-    if data.dtype.kind == "f":
-        data = np.where(np.isnan(data), data.dtype.type(np.nan), data)
-    return data.astype(data.dtype.newbyteorder("<"), copy=False)

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from zarr.core.buffer import Buffer
+from zarr.core.buffer import Buffer, cpu
 from zarr.storage import LocalStore
 
 # Windows refuses to replace, delete or open a file while a reader or a virus scanner has it.
@@ -27,15 +27,19 @@ class Folder(LocalStore):
         super().__init__(root, read_only=read_only)
         self._is_open = True  # Or the first read would make the folder.
 
-    async def get(self, key: str, *arguments: Any, **options: Any) -> Buffer | None:
-        return await _when_free(partial(super().get, key, *arguments, **options))
+    async def get(self, key: str, prototype: Any = None, byte_range: Any = None) -> Buffer | None:
+        if byte_range is not None:
+            return await _when_free(partial(super().get, key, prototype, byte_range))
+        data = await _when_free(partial(_read, f"{self.root}/{key}"))
+        return None if data is None else (prototype or cpu.buffer_prototype).buffer.from_bytes(data)
 
     async def set(self, key: str, value: Buffer) -> None:
+        self._check_writable()
         if key == "zarr.json":
             path, data = self.root / key, value.to_bytes()
             await _when_free(partial(asyncio.to_thread, _write_durably, path, data))
         else:
-            await _when_free(partial(super().set, key, value))
+            await _when_free(partial(_write, f"{self.root}/{key}", value.as_numpy_array().data))
 
     async def delete(self, key: str) -> None:
         await _when_free(partial(super().delete, key))
@@ -51,6 +55,28 @@ async def _when_free(operation: Callable[[], Awaitable[_Result]]) -> _Result:
             return await operation()
         await asyncio.sleep(_PAUSE_SECONDS)
     return await operation()
+
+
+# These two take less than half the time that Zarr spends on Path objects and on changing threads.
+async def _read(path: str) -> bytes | None:
+    try:
+        with open(path, "rb", buffering=0) as file:
+            return file.readall()
+    except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
+        return None
+
+
+async def _write(path: str, data: memoryview) -> None:
+    scratch = f"{path}.{uuid.uuid4().hex}.partial"
+    os.makedirs(os.path.dirname(path), exist_ok=True)
+    try:
+        with open(scratch, "wb") as file:
+            file.write(data)
+        os.replace(scratch, path)
+    except BaseException:
+        with suppress(OSError):
+            os.unlink(scratch)
+        raise
 
 
 def _write_durably(path: Path, data: bytes) -> None:

@@ -7,9 +7,10 @@ import shlex
 import threading
 import time
 from collections import Counter, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from distributed import Client
 from numpy.typing import ArrayLike
 
@@ -22,8 +23,6 @@ __all__ = ["Board", "State"]
 _INTERVAL_SECONDS = 1.0
 _LAST_WORD_SECONDS = 3.0
 _MOST_FAILURES = 30
-
-Cells = Iterable[tuple[int, int]]
 
 
 class Board:
@@ -79,7 +78,7 @@ class Board:
             totals, self._timed_from = self._grid.totals(), time.monotonic()
             self._ended_before = totals["done"] + totals["failed"]
 
-    def mark(self, cells: Cells, state: State) -> None:
+    def mark(self, cells: ArrayLike, state: State) -> None:
         with self._lock:
             self._grid.mark(cells, state)
 
@@ -88,11 +87,10 @@ class Board:
         with self._lock:
             self._capacities.add(sa)
 
-    def fail(self, cells: Cells, task: str, cause: str, message: str, log: str = "") -> None:
-        cells = list(cells)
+    def fail(self, cells: ArrayLike, task: str, cause: str, message: str, log: str = "") -> None:
         with self._lock:
             self._grid.mark(cells, State.FAILED)
-            self._causes[cause] += len(cells) or 1
+            self._causes[cause] += np.size(cells) // 2 or 1
             self._failures.appendleft(
                 {"task": task, "cause": cause, "message": message[:500], "log": log[-1500:]}
             )

@@ -1,6 +1,5 @@
 """A study's progress, boiled down to a size that does not grow with the study."""
 
-from collections.abc import Iterable
 from enum import IntEnum
 from typing import Any
 
@@ -32,12 +31,15 @@ class Grid:
         self._states[:] = np.reshape(states, self._states.shape)
         self._recount()
 
-    def mark(self, cells: Iterable[tuple[int, int]], state: State) -> None:
-        for row, column in cells:
-            counts = self._counts[row // self.tile[0], column // self.tile[1]]
-            counts[self._states[row, column]] -= 1
-            counts[state] += 1
-            self._states[row, column] = state
+    def mark(self, cells: ArrayLike, state: State) -> None:
+        """`cells` are distinct pairs of a row and a column."""
+        rows, columns = np.asarray(cells, np.intp).reshape(-1, 2).T
+        _, across, kinds = self._counts.shape
+        tiles = (rows // self.tile[0] * across + columns // self.tile[1]) * kinds
+        counts, one = self._counts.reshape(-1), np.int32(1)
+        np.subtract.at(counts, tiles + self._states[rows, columns], one)
+        np.add.at(counts, tiles + int(state), one)
+        self._states[rows, columns] = state
 
     def stop(self) -> None:
         self.restore(np.where(self._states == State.RUNNING, State.PENDING, self._states))
@@ -55,7 +57,7 @@ class Grid:
         counts = (self._states[..., None] == np.arange(len(State))).astype(np.int32)
         for axis, step in enumerate(self.tile):
             counts = np.add.reduceat(counts, np.arange(0, counts.shape[axis], step), axis)
-        self._counts = counts
+        self._counts = np.ascontiguousarray(counts, np.int32)
 
 
 class Capacities:

@@ -7,9 +7,9 @@ import subprocess
 
 import pytest
 import xarray as xr
-from zarr.storage import LocalStore
 
 from sidesway.storage.errors import StoreUnavailableError
+from sidesway.storage.folder import Folder
 from sidesway.storage.progress import read_progress
 from sidesway.storage.store import open_store
 
@@ -53,7 +53,7 @@ def test_a_write_cut_short_within_a_chunk(trial, spawn, wait_until):
 
 @pytest.mark.parametrize("last", ["max_drift", "status"])
 def test_a_write_cut_short_between_chunks(trial, monkeypatch, last):
-    write = LocalStore.set
+    write = Folder.set
 
     async def failing(self, key, value):
         if key.startswith(f"ida/{last}/c/"):
@@ -61,7 +61,7 @@ def test_a_write_cut_short_between_chunks(trial, monkeypatch, last):
         await write(self, key, value)
 
     with monkeypatch.context() as patch, pytest.raises(StoreUnavailableError):
-        trial.run(after=3, do=lambda: patch.setattr(LocalStore, "set", failing))
+        trial.run(after=3, do=lambda: patch.setattr(Folder, "set", failing))
     trial.resume_and_check()
 
 

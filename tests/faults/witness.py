@@ -13,7 +13,7 @@ import numpy as np
 from sidesway.cli.main import main
 from sidesway.workflows.ida import cube
 from sidesway.workflows.ida.job import CurveJob
-from sidesway.workflows.runtime import dispatch
+from sidesway.workflows.runtime import pace
 
 
 def install(setattr, log, poison=None):
@@ -30,7 +30,7 @@ def install(setattr, log, poison=None):
                 yield values
 
     setattr(cube, "CurveJob", Witnessed)
-    setattr(dispatch, "BATCH_SECONDS", 0.1)
+    setattr(pace, "BATCH_SECONDS", 0.1)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from sidesway.cluster.tls import security
 from sidesway.workflows.ida import cube
 from sidesway.workflows.ida.job import CurveJob
 from sidesway.workflows.launch import run_plan
-from sidesway.workflows.runtime import dispatch
+from sidesway.workflows.runtime import pace
 from sidesway.workflows.runtime.connection import Where
 from sidesway.workflows.study.file import read_study
 
@@ -139,7 +139,7 @@ def stall(tmp_path, monkeypatch):
                     yield values
 
         monkeypatch.setattr(cube, "CurveJob", Stalling)
-        monkeypatch.setattr(dispatch, "MOST_TASKS_PER_BATCH", 1)
+        monkeypatch.setattr(pace, "MOST_TASKS_PER_BATCH", 1)
         return stalled
 
     return stall

@@ -253,15 +253,15 @@ def test_the_root_is_on_the_disk_before_it_replaces_the_last(path, monkeypatch):
 
 
 def test_a_file_that_is_busy_as_on_windows_is_waited_for(whole, path, monkeypatch):
-    replace, refusals = Path.replace, Counter()
+    replace, refusals = os.replace, Counter()
 
     def busy(source, target):
-        refusals[target] += 1
-        if refusals[target] % 2:
+        refusals[Path(target)] += 1
+        if refusals[Path(target)] % 2:
             raise PermissionError(13, "Access is denied")
         return replace(source, target)
 
-    monkeypatch.setattr(Path, "replace", busy)
+    monkeypatch.setattr(os, "replace", busy)
     with claim_store(path) as store:
         store.cube("cube").write(results([0]))
     assert {path / "zarr.json", path / "cube/x/c/0/0/0"} <= set(refusals)

@@ -14,9 +14,9 @@ from sidesway.storage.store import open_store
 from sidesway.workflows.errors import IncompleteError
 from sidesway.workflows.launch import run_plan
 from sidesway.workflows.runtime.connection import Where
-from sidesway.workflows.runtime.dispatch import BATCHES_PER_THREAD
 from sidesway.workflows.runtime.ledger import Ledger
 from sidesway.workflows.runtime.on_worker import describe
+from sidesway.workflows.runtime.pace import BATCHES_PER_THREAD
 from sidesway.workflows.runtime.plan import Plan
 from sidesway.workflows.runtime.tracker import Watcher
 

@@ -1,5 +1,6 @@
 """The job that traces IDA curves on a worker."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,7 +35,7 @@ class CurveJob:
     def together(self) -> int:
         return self.analyses.structure.together
 
-    def __call__(self, rows: Floats) -> list[dict[str, Any] | Exception]:
+    def __call__(self, rows: Floats) -> Iterable[dict[str, Any] | Exception]:
         return self.analyses.carry_out(rows, self._curve)
 
     def _curve(self, engine: Engine | None, row: list[float]) -> Search[dict[str, Any]]:

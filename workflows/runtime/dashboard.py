@@ -1,17 +1,17 @@
 """A cube's entry on the dashboard."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
 from pathlib import PurePath
 
 import numpy as np
 from distributed import Client
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from sidesway.cluster.dashboard.board import Board, State
 from sidesway.storage.cube import Cube
 from sidesway.storage.layout import Status
-from sidesway.storage.result import Failure
+from sidesway.storage.result import Failure, Packed
 from sidesway.workflows.runtime.dispatch import Step
 from sidesway.workflows.runtime.on_worker import Job
 
@@ -49,20 +49,23 @@ class Display:
         if not step.threads:
             self._board.time_afresh()
         self._board.mark(self._cells(step.started), State.RUNNING)
-        done = {task: result.values for task, result in step.ended.items() if not result.failure}
-        self._board.mark(self._cells(done), State.DONE)
-        for task, result in step.ended.items():
-            if result.failure:
-                self._fail(task, result.failure)
-        if self._charted and done:
-            fields = (np.array([row[name] for row in done.values()]) for name in self._charted)
+        for part in step.ended:
+            self._show_ended(part)
+
+    def _show_ended(self, ended: Packed) -> None:
+        done = ~ended.failed
+        self._board.mark(self._cells(ended.tasks[done]), State.DONE)
+        for task, failure in ended.failures.items():
+            self._fail(task, failure)
+        if self._charted:
+            fields = (ended.values[name][done] for name in self._charted)
             self._board.add_capacities(self._capacities(*fields))
 
     def close(self, state: str) -> None:
         self._board.close(state)
 
-    def _cells(self, tasks: Iterable[int]) -> list[tuple[int, int]]:
-        return [divmod(task, self._width) for task in tasks]
+    def _cells(self, tasks: ArrayLike) -> NDArray[np.int64]:
+        return np.column_stack(np.divmod(np.asarray(tasks), self._width))
 
     def _fail(self, task: int, failure: Failure) -> None:
         name = self._cube.describe(task)

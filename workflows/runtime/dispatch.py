@@ -2,7 +2,9 @@
 
 import asyncio
 import concurrent.futures as threads
+import logging
 import math
+import queue
 import time
 import uuid
 from collections import deque
@@ -15,17 +17,16 @@ import numpy as np
 from distributed import Client, Future, KilledWorker
 
 from sidesway.cluster.plugins import register
-from sidesway.storage.result import Failure, Result
+from sidesway.storage.cube import Cube
+from sidesway.storage.result import Blank, Failure, Packed
 from sidesway.tasks.arrays import Floats, Integers
 from sidesway.workflows.errors import SchedulerLostError
 from sidesway.workflows.runtime.on_worker import Job, JobPlugin, describe, run_batch
+from sidesway.workflows.runtime.pace import BATCHES_PER_THREAD, Pace
 
-# A batch this long hides what Dask and the store cost, and is little to lose. A task that takes
-# longer by itself is sent and saved singly.
-BATCH_SECONDS = 1.0
-MOST_TASKS_PER_BATCH = 512
-BATCHES_PER_THREAD = 2
 TICK_SECONDS = 0.25
+# So that a backlog is stored, and shown, a part at a time.
+_MOST_BATCHES_PER_STEP = 64
 _CENSUS_SECONDS = 2.0
 
 _LOST = Failure(
@@ -38,31 +39,32 @@ _LOST = Failure(
 class Step:
     """What has happened since the last step. `seconds` were spent inside the ended tasks."""
 
-    started: list[int]
-    ended: dict[int, Result]
+    started: Integers
+    ended: list[Packed]
     seconds: float
     threads: int
 
 
-class Dispatch:
-    """Runs tasks of one job. `name` leads their keys in Dask, and `rows` gives their inputs.
+@dataclass(frozen=True)
+class Carried:
+    """A job that the workers hold, under a name that no other study on the cluster can have."""
 
-    A batch has about `together` tasks at least, if there are enough to go round.
-    """
+    plugin: str
+    pace: Pace
+
+
+class Dispatch:
+    """Runs one job's tasks of a cube. `rows` gives their inputs."""
 
     def __init__(
-        self,
-        client: Client,
-        name: str,
-        plugin: str,
-        rows: Callable[[Integers], Floats],
-        together: int = 1,
+        self, client: Client, cube: Cube, job: Carried, rows: Callable[[Integers], Floats]
     ) -> None:
-        self._together, self._count = together, 0
-        self._client, self._name, self._plugin, self._rows = client, name, plugin, rows
+        self._client, self._cube, self._job, self._rows = client, cube, job, rows
+        self._waiting: deque[Integers] = deque()
+        self._count = self._left = 0
         self._flying: dict[threads.Future[Any], tuple[Integers, Future]] = {}
-        self._token = uuid.uuid4().hex[:8]
-        self._task_seconds: float | None = None
+        self._arrived: queue.SimpleQueue[threads.Future[Any]] = queue.SimpleQueue()
+        self._name = f"{cube.name}-{uuid.uuid4().hex[:8]}"
         self._threads, self._counted = 0, -math.inf
 
     def run(self, tasks: Integers) -> Generator[Step, None, None]:
@@ -82,62 +84,75 @@ class Dispatch:
                 arrival.cancel()
                 future.release()
 
-    def _drain(self, waiting: Integers, suspects: deque[int] | None) -> Iterator[Step]:
-        ended: dict[int, Result] = {}
+    def _drain(self, tasks: Integers, suspects: deque[int] | None) -> Iterator[Step]:
+        self._put_first(tasks)
+        ended: list[Packed] = []
         seconds = 0.0
         while True:
             # Before yielding, so that the workers are busy while the store is written.
-            started = self._submit(waiting)
-            waiting = waiting[len(started) :]
+            started = self._submit()
             yield Step(started, ended, seconds, self._threads)
             if not self._flying:
                 return
             ended, seconds = self._collect(suspects)
 
-    def _submit(self, waiting: Integers) -> list[int]:
-        room, taken = BATCHES_PER_THREAD * max(self._census(), 1), 0
-        while taken < len(waiting) and len(self._flying) < room:
-            size = int(BATCH_SECONDS / self._task_seconds) if self._task_seconds else 1
-            # Batches shrink toward the end, so that all workers finish together.
-            size = min(size, MOST_TASKS_PER_BATCH, (len(waiting) - taken) // room)
-            batch = waiting[taken : taken + max(size, self._fewest())]
-            size = len(batch)
-            key = (f"{self._name}-{self._token}", int(batch[0]), size, uuid.uuid4().hex[:4])
-            future = self._client.submit(run_batch, self._plugin, self._rows(batch), key=key)
-            self._flying[fetch(self._client, future)] = batch, future
-            taken += size
-        return waiting[:taken].tolist()
+    def _put_first(self, tasks: Integers) -> None:
+        if len(tasks):
+            self._waiting.appendleft(tasks)
+            self._left += len(tasks)
 
-    def _fewest(self) -> int:
-        """The size at which each thread would get as many batches as the others."""
-        threads = max(self._threads, 1)
-        return math.ceil(self._count / threads / math.ceil(self._count / threads / self._together))
+    def _submit(self) -> Integers:
+        count, pace = max(self._census(), 1), self._job.pace
+        room = count * (BATCHES_PER_THREAD if pace.known else 1)
+        size, started = pace.size(self._count, self._left, count), [np.empty(0, np.int64)]
+        while self._waiting and len(self._flying) < room:
+            batch = self._take(size)
+            key = (self._name, int(batch[0]), len(batch), uuid.uuid4().hex[:4])
+            future = self._client.submit(
+                run_batch, self._job.plugin, batch, self._rows(batch), key=key
+            )
+            arrival = fetch(self._client, future)
+            self._flying[arrival] = batch, future
+            arrival.add_done_callback(self._arrived.put)
+            started.append(batch)
+        return np.concatenate(started)
 
-    def _collect(self, suspects: deque[int] | None) -> tuple[dict[int, Result], float]:
-        arrived, _ = threads.wait(self._flying, TICK_SECONDS, threads.FIRST_COMPLETED)
-        ended: dict[int, Result] = {}
-        total = 0.0
-        for arrival in arrived:
-            batch, outcome = self._flying.pop(arrival)[0].tolist(), arrival.result()
+    def _take(self, size: int) -> Integers:
+        """A batch as large as a chunk of the cube ends with one, which is then written once."""
+        tasks, chunk = self._waiting.popleft(), self._cube.layout.tasks_per_chunk
+        self._left -= len(tasks)
+        if chunk <= size < len(tasks):
+            size = int(np.searchsorted(tasks[:size], tasks[size] // chunk * chunk)) or size
+        self._put_first(tasks[size:])
+        return tasks[:size]
+
+    def _arrivals(self) -> Iterator["threads.Future[Any]"]:
+        with suppress(queue.Empty):
+            yield self._arrived.get(timeout=TICK_SECONDS)
+            for _ in range(_MOST_BATCHES_PER_STEP - 1):
+                yield self._arrived.get_nowait()
+
+    def _collect(self, suspects: deque[int] | None) -> tuple[list[Packed], float]:
+        ended, total = [], 0.0
+        for arrival in self._arrivals():
+            batch, outcome = self._flying.pop(arrival)[0], arrival.result()
             if isinstance(outcome, KilledWorker) and suspects is not None:
-                suspects.extend(batch)
+                suspects.extend(batch.tolist())
             elif isinstance(outcome, threads.CancelledError | OSError):
                 raise SchedulerLostError
             elif isinstance(outcome, BaseException):
                 failure = _LOST if isinstance(outcome, KilledWorker) else describe(outcome)
-                ended |= dict.fromkeys(batch, Result({}, failure))
+                ended.append(Packed.unset(batch, self._cube.blank))
+                ended[-1].failures.update(dict.fromkeys(batch.tolist(), failure))
             else:
-                results, seconds = outcome
-                ended |= dict(zip(batch, results, strict=True))
+                packed, seconds = outcome
+                ended.append(packed)
                 total += seconds
-                self._time(results, seconds)
+                self._put_first(batch[len(packed.tasks) :])
+                # Tasks that fail at once say nothing of how long the next ones will take.
+                if 2 * len(packed.failures) < len(packed.tasks):
+                    self._job.pace.note(len(packed.tasks) - len(packed.failures), seconds)
         return ended, total
-
-    def _time(self, results: list[Result], seconds: float) -> None:
-        # Tasks that fail at once say nothing of how long the next ones will take.
-        if not any(result.failure for result in results):
-            latest = max(seconds / len(results), 1e-6)
-            self._task_seconds = math.sqrt(latest * (self._task_seconds or BATCH_SECONDS))
 
     def _census(self) -> int:
         """The cluster's threads. Workers may join and leave."""
@@ -149,18 +164,23 @@ class Dispatch:
 
 
 @contextmanager
-def carried(client: Client, job: Job) -> Iterator[str]:
-    """Have every worker hold the job, so that no task carries records or a model.
+def carried(client: Client, job: Job, blank: Blank) -> Iterator[Carried]:
+    """Have every worker hold the job, so that no task carries records or a model."""
+    plugin, heard = f"sidesway-{uuid.uuid4().hex}", set()
 
-    Yields the name it goes by, which no other study on the same cluster can have.
-    """
-    plugin = f"sidesway-{uuid.uuid4().hex}"
-    register(client, JobPlugin(job), plugin)
+    def tell_once(event: tuple[float, str]) -> None:
+        if event[1] not in heard:
+            heard.add(event[1])
+            logging.getLogger("sidesway").info(event[1], extra={"once": True})
+
+    client.subscribe_topic(plugin, tell_once)
+    register(client, JobPlugin(job, blank, plugin), plugin)
     try:
-        yield plugin
+        yield Carried(plugin, Pace(getattr(job, "together", 1)))
     finally:
         if client.status == "running":
             with suppress(Exception):  # A worker that has just joined or died may not have it.
+                client.unsubscribe_topic(plugin)
                 client.unregister_worker_plugin(plugin)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sidesway.storage.layout import Field, Layout, Status
-from sidesway.storage.result import Result
+from sidesway.storage.result import Packed
 from sidesway.tasks.arrays import Floats
 from sidesway.workflows.errors import IncompleteError
 from sidesway.workflows.runtime.run import Run
@@ -79,7 +79,7 @@ class Ledger:
             self._run.tracker.status[self._cube.name] = self._values["status"]
         return tasks
 
-    def _keep(self, task: int, result: Result) -> Result:
-        for name, value in result.values.items():
-            self._values[name][task] = value
-        return Result({**result.values, "point": self._values["point"][task]}, result.failure)
+    def _keep(self, ended: Packed) -> None:
+        ended.values["point"], ended.sums = self._values["point"][ended.tasks], None
+        for name in self._fields:
+            self._values[name][ended.tasks] = ended.values[name]

@@ -15,7 +15,7 @@ import xarray as xr
 
 from sidesway.storage.cube import Cube
 from sidesway.storage.layout import Layout, Status
-from sidesway.storage.result import Result
+from sidesway.storage.result import Packed
 from sidesway.storage.store import Store
 from sidesway.tasks.arrays import Floats, Integers
 from sidesway.tasks.errors import InputError
@@ -25,6 +25,7 @@ from sidesway.workflows.runtime.tracker import Tracker, Watcher
 if TYPE_CHECKING:
     from distributed import Client, Future
 
+    from sidesway.workflows.runtime.dispatch import Carried
     from sidesway.workflows.runtime.on_worker import Job
 
 _STAGE_ATTEMPTS = 3
@@ -52,8 +53,7 @@ class Run:
         self._connect, self._retry = connect, retry
         self._carrying = stack.enter_context(ExitStack())
         self._stack = stack
-        self._job: Job | None = None
-        self._plugin = ""
+        self._held: tuple[Job, str, Carried] | None = None
         for name in store.cubes:
             self.tracker.status[name] = store.cube(name).repair()
 
@@ -103,9 +103,9 @@ class Run:
         tasks: Integers,
         job: "Job",
         rows: Rows,
-        amend: Callable[[int, Result], Result] = lambda _, result: result,
+        amend: Callable[[Packed], None] = lambda _: None,
     ) -> None:
-        """Run those of `tasks` that are due. `amend` sees each result before it is stored."""
+        """Run those of `tasks` that are due. `amend` may change results before they are stored."""
         status = self.tracker.status[cube.name]
         tasks = tasks[status[tasks] != Status.DONE if self._retry else status[tasks] == 0]
         self.tracker.report(cube.name)
@@ -114,20 +114,16 @@ class Run:
         from sidesway.workflows.runtime.dashboard import Display
         from sidesway.workflows.runtime.dispatch import Dispatch
 
-        self._carry(job)
+        carried = self._carry(job, cube)
         start, state = time.monotonic(), "interrupted"
         display = Display(self.client, self.store.location, cube, status, job)
         self.tracker.begin()
         try:
-            together = getattr(job, "together", 1)
-            dispatch = Dispatch(self.client, cube.name, self._plugin, rows, together)
-            with closing(dispatch.run(tasks)) as steps:
+            with closing(Dispatch(self.client, cube, carried, rows).run(tasks)) as steps:
                 for step in steps:
                     if step.ended:
-                        cube.write({task: amend(task, r) for task, r in step.ended.items()})
-                        for task, result in step.ended.items():
-                            status[task] = Status.FAILED if result.failure else Status.DONE
-                        self.tracker.count(len(step.ended), step.seconds)
+                        self._store(cube, step.ended, amend)
+                        self.tracker.count(sum(len(p.tasks) for p in step.ended), step.seconds)
                     display.show(step)
                     self.tracker.report(cube.name, waiting=not step.threads)
             state = "finished"
@@ -135,6 +131,14 @@ class Run:
             self.fill_seconds += time.monotonic() - start
             # The dashboard's feed was released with this spelling.
             display.close("cancelled" if self.store.claim and self.store.claim.canceled else state)
+
+    def _store(self, cube: Cube, ended: list[Packed], amend: Callable[[Packed], None]) -> None:
+        for part in ended:
+            amend(part)
+        cube.write_packed(*ended)
+        status = self.tracker.status[cube.name]
+        for part in ended:
+            status[part.tasks] = np.where(part.failed, Status.FAILED, Status.DONE)
 
     def feed(self, name: str, data: Any) -> "Future":
         """Put bulky data, such as a cube, on a worker: an argument for the tasks of a stage.
@@ -205,17 +209,18 @@ class Run:
             "to resume."
         )
 
-    def _carry(self, job: "Job") -> None:
+    def _carry(self, job: "Job", cube: Cube) -> "Carried":
         """A job stays on the workers until another takes its place, as batches may be many."""
         from sidesway.workflows.runtime.dispatch import carried
 
-        if job is not self._job:
+        form = repr([(name, row.shape, row.dtype) for name, row in cube.blank.items()])
+        if not self._held or self._held[0] is not job or self._held[1] != form:
             client = self.client
             self._carrying.close()
             # Entered after the client, so as to be left before it.
             self._carrying = self._stack.enter_context(ExitStack())
-            self._plugin = self._carrying.enter_context(carried(client, job))
-            self._job = job
+            self._held = job, form, self._carrying.enter_context(carried(client, job, cube.blank))
+        return self._held[2]
 
 
 def attempts(store: Store) -> Iterator[int]:

@@ -1,6 +1,7 @@
 """The job that runs one model under one record at given intensities, on a worker."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,7 +24,7 @@ class StripeJob:
     def together(self) -> int:
         return self.analyses.structure.together
 
-    def __call__(self, rows: Floats) -> list[dict[str, Any] | Exception]:
+    def __call__(self, rows: Floats) -> Iterable[dict[str, Any] | Exception]:
         return self.analyses.carry_out(rows, self._stripes)
 
     def _stripes(self, engine: Engine | None, row: list[float]) -> Search[dict[str, Any]]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -34,7 +34,7 @@ class Analyses:
 
     def carry_out(
         self, rows: Floats, search: Callable[[Engine | None, list[float]], Search[_Result]]
-    ) -> list[_Result | Exception]:
+    ) -> Iterable[_Result | Exception]:
         """A search for each row, which starts with a record's number and the variables' values."""
         built: dict[tuple[float, ...], Engine | Exception | None] = {}
         samples = [tuple(row[1 : 1 + len(self.variables)]) for row in rows.tolist()]
@@ -52,9 +52,11 @@ class Analyses:
                 raise engine
             return (yield from search(engine, row))
 
-        costs = [self.records[int(record)].npts for record in rows[:, 0]]
         searches = list(map(begin, rows.tolist(), samples))
-        return carry_out(searches, costs if self.structure.together > 1 else None)
+        if self.structure.together == 1:
+            # One at a time, so that a worker can hand back a batch that takes too long.
+            return (carry_out([search])[0] for search in searches)
+        return carry_out(searches, [self.records[int(record)].npts for record in rows[:, 0]])
 
     def respond(self, engine: Engine, record: int, sa: float) -> Response:
         return answered(self.asking(engine, record, sa), Request.respond)
