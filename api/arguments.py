@@ -15,13 +15,14 @@ from sidesway.cluster.errors import ClusterError
 from sidesway.storage.errors import StoreError
 from sidesway.tasks.errors import InputError
 from sidesway.tasks.inputs.paths import PathName
+from sidesway.tasks.motions.record import Record
+from sidesway.workflows.runtime.connection import Where
 
 if TYPE_CHECKING:
     from distributed import Client
     from distributed.deploy import Cluster
     from pydantic import BaseModel
 
-    from sidesway.workflows.runtime.connection import Where
     from sidesway.workflows.runtime.plan import Plan
 
 
@@ -67,8 +68,6 @@ def reached(client: "ClientLike | None", workers: int | None = None) -> Iterator
     from distributed import Client
     from distributed.deploy import Cluster
 
-    from sidesway.workflows.runtime.connection import Where
-
     if isinstance(client, str):
         yield Where(scheduler=client, workers=workers)
     elif isinstance(client, Cluster):
@@ -86,8 +85,6 @@ def reached(client: "ClientLike | None", workers: int | None = None) -> Iterator
 def _plain(value: object, place: str) -> Any:
     """As TOML would hold it. A key whose value is None counts as not given."""
     from pydantic import BaseModel
-
-    from sidesway.tasks.motions.record import Record
 
     if isinstance(value, Record):
         raise InputError(f"{place}: a study takes records by name or path. Give the record's file.")

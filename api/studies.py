@@ -10,6 +10,7 @@ from sidesway.storage.progress import read_progress
 from sidesway.storage.store import Store, open_store
 from sidesway.tasks.inputs.paths import PathName
 from sidesway.tree import Results
+from sidesway.workflows.launch import retry_store, run_plan
 
 
 def run(
@@ -33,7 +34,6 @@ def run(
     audit fell short or a method did not converge.
     """
     from sidesway.bars import progress_bar
-    from sidesway.workflows.launch import run_plan
 
     plan, location = planned(study, store, samples, engine)
     with reached(client, workers) as where, progress_bar(progress) as bar:
@@ -55,7 +55,6 @@ def retry(
     The store records a new `task_timeout` in seconds, or a repaired `model` ("model.py:build").
     """
     from sidesway.bars import progress_bar
-    from sidesway.workflows.launch import retry_store
     from sidesway.workflows.study.repair import Repair
 
     with reached(client, workers) as where, progress_bar(progress) as bar:

@@ -13,6 +13,7 @@ from os import PathLike
 from typing import Annotated, Any, NoReturn
 
 import typer
+from rich.cells import cell_len
 
 from sidesway.cluster.errors import ChildError, ClusterError
 from sidesway.storage.errors import StoreError, StoreUnavailableError
@@ -40,7 +41,6 @@ def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) ->
 
 def table_lines(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> Iterator[str]:
     """Aligned columns, never cut short. Floats get four digits; None and NaN, a dash."""
-    from rich.cells import cell_len
 
     lines = [[_cell(value) for value in row] for row in (header, *rows) if len(row)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]

@@ -15,6 +15,7 @@ from sidesway.tasks.regression import describe
 from sidesway.tasks.regression.dataset import stored_regression, stored_sweep
 from sidesway.tasks.regression.fit import Regression
 from sidesway.tasks.regression.sweep import Sweep
+from sidesway.workflows.launch import run_plan
 from sidesway.workflows.regression.solving import results
 from sidesway.workflows.runtime.plan import Plan
 from sidesway.workflows.study.file import StudyFile
@@ -88,7 +89,6 @@ def command(
 
 def _run(plan: Plan, location: str) -> tuple[Store, Path]:
     from sidesway.reports.write import write_report
-    from sidesway.workflows.launch import run_plan
 
     store = run_plan(plan, location)
     return store, write_report(store)

@@ -83,7 +83,8 @@ class Cube:
 
     def status(self) -> NDArray[np.int8]:
         """Every task's `Status`, by task number."""
-        return self.read(fields=["status"])["status"].to_numpy().ravel()
+        parts = [block.arrays["status"] for block in self._blocks(0, self.layout.count)]
+        return np.concatenate([np.zeros(0, np.int8), *parts])
 
     def failures(self, status: NDArray[np.int8] | None = None) -> dict[int, Failure]:
         """The failed tasks, by number. Passing the `status` saves reading it again."""

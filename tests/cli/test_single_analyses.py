@@ -1,7 +1,3 @@
-import json
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
@@ -57,13 +53,3 @@ def test_pushover(command):
     left = np.interp(result["ultimate_roof_drift"], result["roof_drift"], result["base_shear"])
     assert left == pytest.approx(0.8 * result["max_base_shear"])
     assert "924" in command("pushover", "rc4")[1]
-
-
-def test_analyze_loads_no_cluster_or_plotting_library():
-    program = (
-        "import json, sys, sidesway; sidesway.analyze('rc4', 'farfield:1a', sa=1); "
-        "import sidesway.cli.analyze; print(json.dumps(list(sys.modules)))"
-    )
-    loaded = json.loads(subprocess.check_output([sys.executable, "-c", program]))
-    assert "numba" in loaded
-    assert not {"dask", "zarr", "pandas", "matplotlib", "sklearn", "openseespy"} & set(loaded)

@@ -3,7 +3,6 @@ import os
 import signal
 import socket
 import subprocess
-import sys
 import threading
 
 import psutil
@@ -141,16 +140,6 @@ def test_other_versions_are_refused_at_the_start_and_later(
                 lambda dask_scheduler: [task.suspicious for task in dask_scheduler.tasks.values()]
             )
             assert blame == [0]
-
-
-def test_the_fast_engine_is_reached_without_dask():
-    script = (
-        "import sys; from sidesway.workflows.study.structure import read_structure;"
-        "read_structure('rc4').engine().periods(); print(*sys.modules)"
-    )
-    modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert "sidesway.tasks.engines.fast.engine" in modules
-    assert not {"dask", "distributed", "openseespy", "xarray"} & set(modules)
 
 
 def test_what_fails_in_dasks_background_prints_no_traceback(client, caplog, monkeypatch):
