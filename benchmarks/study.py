@@ -11,6 +11,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 import sidesway
@@ -21,6 +22,7 @@ from sidesway.workflows.runtime.connection import Where
 from sidesway.workflows.study.file import read_study
 
 SAMPLES = 4
+SCRIPT = Path(__file__).resolve().parents[1] / "examples/scripts/frame.tcl"
 SIDESWAY = [sys.executable, "-m", "sidesway.cli.main"]
 
 
@@ -72,26 +74,35 @@ def on_cluster(plan, store, workers):
 
 
 def startup(folder):
-    def seconds(command, **environment):
-        start = time.perf_counter()
-        subprocess.run(command, env=os.environ | environment, check=True, capture_output=True)
-        return time.perf_counter() - start
+    """Set SIDESWAY_BASELINE to the Python of another install, to time that side by side."""
+    pythons = {"this": sys.executable, "baseline": os.environ.get("SIDESWAY_BASELINE")}
+    pythons = {name: python for name, python in pythons.items() if python}
+    # As after an ordinary install, Python's bytecode is kept.
+    caches = {"NUMBA_CACHE_DIR": "compiled", "PYTHONPYCACHEPREFIX": "bytecode"}
+    environment = os.environ | {name: str(folder / part) for name, part in caches.items()}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
 
-    analyze = [*SIDESWAY, "analyze", "rc4", "--record", "farfield:1a", "--sa", "1"]
-    # Numba imports most of itself only when a function is first loaded.
-    libraries = (
-        "import filelock, h5py, pydantic, rich.cells, scipy.sparse.linalg, typer; "
-        "from numba.core.registry import cpu_target; cpu_target.target_context.refresh()"
-    )
-    cache = {"XDG_CACHE_HOME": str(folder / "cache"), "NUMBA_CACHE_DIR": str(folder / "cache")}
+    def seconds(python, arguments):
+        """On the clock, and of the processor."""
+        command = [python, *SIDESWAY[1:], *arguments]
+        start, before = time.perf_counter(), sum(os.times()[2:4])
+        subprocess.run(command, env=environment, cwd=folder, check=True, capture_output=True)
+        return time.perf_counter() - start, sum(os.times()[2:4]) - before
+
+    def show(title, arguments, repeats, names=tuple(pythons)):
+        times = [[seconds(pythons[name], arguments) for name in names] for _ in range(repeats)]
+        wall, cpu = np.median(times, axis=0).T
+        each = [f"{n} {w:.2f} s ({c:.2f} CPU)" for n, w, c in zip(names, wall, cpu, strict=True)]
+        ratio = f": {wall[0] / wall[1]:.2f} times ({cpu[0] / cpu[1]:.2f})" if names[1:] else ""
+        print(f"  {title:26}{', '.join(each)}{ratio}")
+
+    shaking = ["--record", "farfield:1a", "--sa", "1"]
     print("start-up")
-    print(f"  analyze, cold            {seconds(analyze, **cache):6.2f} s")
-    for name, command in [
-        ("analyze, warm", analyze),
-        ("importing its libraries", [sys.executable, "-c", libraries]),
-        ("--help", [*SIDESWAY, "--help"]),
-    ]:
-        print(f"  {name:24} {min(seconds(command, **cache) for _ in range(3)):6.2f} s")
+    show("analyze rc4, cold", ["analyze", "rc4", *shaking], 1)
+    show("analyze rc4, warm", ["analyze", "rc4", *shaking], 7)
+    show("analyze a script, first", ["analyze", SCRIPT, *shaking], 1, ["this"])
+    show("analyze a script, warm", ["analyze", SCRIPT, *shaking], 3, ["this"])
+    show("--help", ["--help"], 3)
 
 
 def memory(folder):

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from sidesway.cli.output import reporting
+from sidesway.cluster.processes import start_quickly
 
 # Each name is a module in this package, with a function `command`.
 _COMMANDS = {
@@ -32,6 +33,8 @@ _COMMANDS = {
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 when done, 1 when tasks failed or a check fell short, and 2 for bad input."""
+    if arguments is None:
+        start_quickly()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     app = typer.Typer(
         add_completion=False,

@@ -1,5 +1,7 @@
-"""How Sidesway starts other Python processes."""
+"""How Sidesway starts Python processes."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -26,3 +28,14 @@ def environment(**settings: str) -> dict[str, str]:
     search_path = os.environ.get("PYTHONPATH", "").split(os.pathsep)
     absolute = os.pathsep.join(os.path.realpath(entry) for entry in search_path if entry)
     return {**os.environ, **ONE_THREAD, "PYTHONPATH": absolute, **settings}
+
+
+def start_quickly() -> None:
+    """For a process that is Sidesway's own, before it imports its libraries.
+
+    Python would spend a fifth of the start, and all of the exit, looking for garbage among them.
+    """
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+    # Pydantic would read the metadata of every installed package, in search of plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")

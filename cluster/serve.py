@@ -12,11 +12,14 @@ import traceback
 from collections.abc import Callable
 from typing import IO, Any
 
+from sidesway.cluster.processes import start_quickly
+
 _PR_SET_PDEATHSIG = 1
 
 
 def main() -> None:
     _die_with_parent()
+    start_quickly()
     requests, replies = _take_pipes()
     # In Python 3.14 the C stack would follow, and crowd the model's last words out of the log.
     faulthandler.enable(**({"c_stack": False} if sys.version_info >= (3, 14) else {}))

@@ -15,9 +15,11 @@ import dask
 from distributed import Worker
 
 from sidesway.cluster.logs import quiet
+from sidesway.cluster.processes import start_quickly
 
 
 def main() -> None:
+    start_quickly()
     try:
         config, search_path, arguments = pickle.load(sys.stdin.buffer)
     except EOFError:
