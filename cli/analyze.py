@@ -91,7 +91,7 @@ def command(
 def _print_demands(result: TimeHistory) -> None:
     """The roof comes first. Each story is in the row of the floor above it."""
     for title, demands in (("floor", vars(result)), ("across", result.across)):
-        if demands:
+        if demands and len(demands["story_drifts"]):
             columns = [
                 [None] * (kind.level == "story") + demands[name].tolist()
                 for name, kind in KINDS.items()
