@@ -105,7 +105,7 @@ def _inside(row: Row, heading: float, strain: float) -> Piece:
     last = ahead.peak * (1 - EPSILON)
     if strain < -behind.unloaded:
         stress += unloading * (strain - origin)
-        end = min(-behind.unloaded, last)
+        end = min(-behind.unloaded - EPSILON, last)
         if stress >= 0:
             return reporting(toward(0.0, 0.0, 1.0, end), LEVEL * behind.steepest)
         return toward(stress, unloading, 1.0, min(end, strain - stress / unloading))

@@ -23,13 +23,12 @@ class Leg(NamedTuple):
 
 
 class Loops(NamedTuple):
-    """`shares` are pinchX, pinchY, damage1 and damage2. Energy damage is measured in `area`."""
+    """`shares` are pinchX, pinchY, damage1 and damage2."""
 
     positive: list[Leg]
     negative: list[Leg]
     shares: tuple[float, ...]
     beta: float
-    area: float
 
 
 def legs(points: list[tuple[float, float]]) -> list[Leg]:
@@ -40,7 +39,7 @@ def legs(points: list[tuple[float, float]]) -> list[Leg]:
     return [Leg(*b, (b[1] - a[1]) / (b[0] - a[0])) for a, b in pairs]
 
 
-def area(side: list[Leg]) -> float:
+def _area(side: list[Leg]) -> float:
     pairs = pairwise([Leg(0.0, 0.0, 0.0), *side])
     return sum((a.stress + b.stress) / 2 * (b.strain - a.strain) for a, b in pairs)
 
@@ -65,10 +64,11 @@ def material(name: str, read: Callable[[Arguments], Loops]) -> Material:
 
 def _start(row: Any, loops: Loops) -> None:
     pinch_strain, pinch_stress, by_ductility, by_energy = loops.shares
-    require(loops.area > 0, "a backbone with no area under it")
+    area = _area(loops.positive) + _area(loops.negative)
+    require(area > 0, "a backbone with no area under it")
     require(loops.beta >= 0, "a negative beta")
     row["pinch_strain"], row["pinch_stress"], row["beta"] = pinch_strain, pinch_stress, loops.beta
-    row["ductility_damage"], row["energy_damage"] = by_ductility, by_energy / loops.area
+    row["ductility_damage"], row["energy_damage"] = by_ductility, by_energy / area
     row["tangent"], place, slopes = loops.positive[0].slope, LAYOUT.itemsize, set[float]()
     for name, side in (("positive", loops.positive), ("negative", loops.negative)):
         first, steepest = place - offset_of(LAYOUT, name), max(leg.slope for leg in side)

@@ -1,13 +1,6 @@
 """Hysteretic: a backbone of two or three lines each way, with pinching and damage."""
 
-from sidesway.tasks.engines.materials.hysteresis_backbone import (
-    Leg,
-    Loops,
-    area,
-    height,
-    legs,
-    material,
-)
+from sidesway.tasks.engines.materials.hysteresis_backbone import Leg, Loops, height, legs, material
 from sidesway.tasks.engines.materials.material import Arguments, numbers
 
 
@@ -16,9 +9,7 @@ def read(arguments: Arguments) -> Loops:
     count = 6 if len(given) > 13 else 4
     positive, negative = _side(given[:count]), _side([-n for n in given[count : 2 * count]])
     rest = given[2 * count :]
-    return Loops(
-        positive, negative, tuple(rest[:4]), sum(rest[4:]), area(positive) + area(negative)
-    )
+    return Loops(positive, negative, tuple(rest[:4]), sum(rest[4:]))
 
 
 def _side(given: list[float]) -> list[Leg]:

@@ -1,26 +1,18 @@
 """HystereticSM: Hysteretic with up to seven points each way (Mazzoni 2023).
 
-OpenSees cuts the last line until there are seven. That matters twice. The last four in compression
-count double in the area that scales energy damage, and a side's strength is used up at the end of
-the line that its peak is on, if the backbone has none there.
+Its damage is refused, since OpenSees 3.7 and 3.8 give it different meanings. Without damage,
+-degEnv does nothing.
 """
 
-import math
 from itertools import pairwise
 
-from sidesway.tasks.engines.materials.hysteresis_backbone import (
-    Leg,
-    Loops,
-    area,
-    height,
-    legs,
-    material,
-)
+from sidesway.tasks.engines.materials.hysteresis_backbone import Leg, Loops, height, legs, material
 from sidesway.tasks.engines.materials.material import Arguments
 from sidesway.tasks.engines.materials.pieces import require
 from sidesway.tasks.engines.options import ANY_COUNT, split
 
-POINTS, CUTS = range(4, 15, 2), (0.2, 0.3, 0.4, 0.5, 0.6)
+MOST_POINTS = 7
+POINTS = range(4, 2 * MOST_POINTS + 1, 2)
 COUNTS = {
     **dict.fromkeys(("-posEnv", "-posEnvXY", "-negEnv"), POINTS),
     **dict.fromkeys(("-pinch", "-damage", "-degEnv"), (1, 2)),
@@ -42,12 +34,11 @@ def read(arguments: Arguments) -> Loops:
     negative = [-number for number in given["-negEnv"]] if "-negEnv" in given else positive
     swapped = "-posEnvXY" in given or "-XYorder" in given
     sides = _side(positive, swapped), _side(negative, swapped)
-    pinching, damage = (given.get("-pinch", [1.0]) * 2)[:2], (given.get("-damage", [0.0]) * 2)[:2]
-    # Each copy that OpenSees makes of the material takes one of these lists for another.
-    for flag in ("-degEnv", "-forceLimitStates", "-defoLimitStates"):
-        require(not (any(damage) and any(given.get(flag, [])[:2])), f"its {flag} with damage")
-    whole = area(sides[0]) + 2 * area(sides[1]) - area(sides[1][:3])
-    return Loops(*sides, (*pinching, *damage), sum(given.get("-beta", [])), whole)
+    require(
+        not any(given.get("-damage", [])), "its damage, which differs between OpenSees' versions"
+    )
+    shares = *(given.get("-pinch", [1.0]) * 2)[:2], 0.0, 0.0
+    return Loops(*sides, shares, sum(given.get("-beta", [])))
 
 
 def _options(arguments: Arguments) -> dict[str, list[float]]:
@@ -70,16 +61,20 @@ def _options(arguments: Arguments) -> dict[str, list[float]]:
 def _side(given: list[float], swapped: bool) -> list[Leg]:
     pairs = zip(given[::2], given[1::2], strict=True)
     points = [(a, b) if swapped else (b, a) for a, b in pairs]
-    before, last = legs(points)[-2:]
-    cuts = [before.strain + cut * (last.strain - before.strain) for cut in CUTS[len(points) - 2 :]]
-    points[-1:-1] = [(cut, before.stress + (cut - before.strain) * last.slope) for cut in cuts]
+    require(all(stress >= 0 for _, stress in points), "a backbone that crosses zero")
     side = legs(points)
-    require(side[1].slope > 0, "a second line that does not rise")
-    for index, (before, leg) in enumerate(pairwise(side), 1):
-        if leg.slope < 0 or (leg.slope > 0 and index < len(side) - 1):
-            # OpenSees finds the line's end in this way, so rounding decides at a stress of zero.
-            end = before.strain + (leg.stress - before.stress) / leg.slope
-            side[index] = leg._replace(exhausted=math.inf if height(side, end) > 0 else end)
+    if len(side) < MOST_POINTS:
+        # OpenSees cuts the last line up, and this is the start of its last piece.
+        before, last = side[-2:]
+        cut = before.strain + 0.6 * (last.strain - before.strain)
+        points.insert(-1, (cut, before.stress + (cut - before.strain) * last.slope))
+    pieces = legs(points)
+    for index, (before, leg) in enumerate(pairwise(pieces), 1):
+        # It finds a line's end in this way, so rounding decides whether the strength is used up.
+        end = before.strain + (leg.stress - before.stress) / leg.slope if leg.slope < 0 else 0.0
+        if end and height(pieces, end) <= 0:
+            own = min(index, len(side) - 1)
+            side[own] = side[own]._replace(exhausted=end)
     return side
 
 

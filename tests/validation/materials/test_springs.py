@@ -238,8 +238,10 @@ def steel4(random):
 def hysteretic_sm(random):
     count = random.integers(2, 8)
     points = np.reshape(backbones(random, count), (2, count, 2))
+    # With two moduli, the stress jumps at zero strain, and a history on a grid lands on the jump.
+    points[1, 0] = -points[0, 0]
     points[:, 1, 0] = points[:, 0, 0] * random.uniform(1.01, 1.5)
-    shares = [*random.random(2), maybe(random, 0, 0.02), maybe(random, 0, 0.2)]
+    shares = [*random.random(2), 0.0, 0.0]
     beta = maybe(random, 0, 0.8)
     if random.random() < 0.3:
         return [("HystereticSM", *points.ravel(), *shares, *pick(random, [], [beta]))]
@@ -247,9 +249,7 @@ def hysteretic_sm(random):
     points = points if flag == "-posEnv" else points[..., ::-1]
     given = [flag, *points[0].ravel(), *pick(random, [], ["-negEnv", *points[1].ravel()])]
     given += pick(random, [], ["-pinch", shares[0]], ["-pinch", *shares[:2]])
-    given += pick(
-        random, ["-damage", shares[2]], ["-damage", *shares[2:]], ["-defoLimitStates", 0.1]
-    )
+    given += pick(random, ["-damage", 0.0], ["-degEnv", 0.5], ["-defoLimitStates", 0.1])
     return [("HystereticSM", *given, *pick(random, [], ["-beta", beta]), *last)]
 
 
@@ -556,8 +556,8 @@ SIDE = [0.03, 0.1, 0.4, 1.0, 1.1, 0.2]
         (("SteelMPF", 1.0, 1.0, 100.0, 0.02, 0.02, 20, 18.5, 0.15), "lets R reach zero"),
         (("Steel4", 1.0, 100.0, "-asym", "-ult", 1.5, 2.0), "2 numbers"),
         (("Steel4", 1.0, 100.0, "-iso", -0.01, 1, 0, 3, 0), "isotropic softening"),
-        (("HystereticSM", "-posEnv", 1.0, 0.01, 1.0, 0.1), "does not rise"),
-        (("HystereticSM", "env", 1, 0.01, 2, 0.1, "-damage", 0.1, "-degEnv", 1), "-degEnv with"),
+        (("HystereticSM", "-posEnv", 1.0, 0.01, -0.2, 0.1), "crosses zero"),
+        (("HystereticSM", "env", 1, 0.01, 2, 0.1, "-damage", 0.1), "versions"),
         (("HystereticSM", "-pinch", 0.5), "no backbone"),
         (("MinMax", 1, "-least", 0.1), "'-least'"),
         (("Parallel", 1, 1, "-factors", 2.0), "1 numbers"),

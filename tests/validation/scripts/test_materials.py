@@ -19,7 +19,7 @@ MATERIALS = {
     "SelfCentering that bears": [("SelfCentering", *FLAG, 0.0, 2.0, 0.5)],
     "Steel4": [("Steel4", 30.0, 60.0, *RESTRAINED)],
     "SteelMPF": [("SteelMPF", 30.0, 26.0, 60.0, 0.02, 0.03, 10.0, 0.925, 0.15)],
-    "HystereticSM": [("HystereticSM", "-posEnv", *BACKBONE, "-pinch", 0.6, 0.4, "-damage", 0.01)],
+    "HystereticSM": [("HystereticSM", "-posEnv", *BACKBONE, "-pinch", 0.6, 0.4, "-beta", 0.2)],
 }
 ELEMENTS = "zeroLength", "truss", "twoNodeLink"
 
