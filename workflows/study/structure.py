@@ -6,12 +6,15 @@ whatever goes wrong there raises `ChildError`. Nothing here imports Dask.
 
 import logging
 from collections.abc import Collection, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sidesway.tasks.engines.interface import Engine
+from sidesway.tasks.engines.opensees import library
 from sidesway.tasks.engines.own.model import ModelTable, OwnModel, is_own_model
 from sidesway.tasks.errors import InputError, UnstableError
 from sidesway.tasks.inputs.names import match, quote, suggest
@@ -136,10 +139,15 @@ def read_structure(
     if name is None:
         raise InputError(f"Unknown engine {quote(engine)}. {suggest(str(engine), ENGINES)}")
     if is_own_model(spec):
-        from sidesway.workflows.study.scripts.engine_choice import examine
-        from sidesway.workflows.study.scripts.reading import read_own_model
+        # A child takes as long to start as these take to import, so both go on at once.
+        with ThreadPoolExecutor(1) as pool:
+            started = pool.submit(require_opensees)
+            from sidesway.workflows.study.scripts.engine_choice import examine
+            from sidesway.workflows.study.scripts.reading import read_own_model
 
-        require_opensees()
+            if name != "opensees":
+                import_module("sidesway.tasks.engines.general.check")
+            started.result()
         survey = read_own_model(
             str(spec), base, medians or {}, timeout, table or ModelTable(), optional
         )
@@ -174,6 +182,4 @@ def require_opensees() -> None:
 
 
 def _load_opensees() -> None:
-    from sidesway.tasks.engines.opensees.library import load
-
-    load()
+    library.load()
