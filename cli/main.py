@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from sidesway.cli.output import reporting
-from sidesway.cluster.processes import start_quickly
+from sidesway.cluster.processes import defer_numpy_tools, start_quickly
 
 # Each name is a module in this package, with a function `command`.
 _COMMANDS = {
@@ -35,6 +35,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 when done, 1 when tasks failed or a check fell short, and 2 for bad input."""
     if arguments is None:
         start_quickly()
+        if sys.argv[1:2] in (["analyze"], ["pushover"]):
+            defer_numpy_tools()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     app = typer.Typer(
         add_completion=False,

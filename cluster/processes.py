@@ -4,6 +4,9 @@ import atexit
 import gc
 import os
 import sys
+from functools import partial
+from importlib import import_module
+from types import ModuleType
 
 _THREAD_SETTINGS = (
     "OMP_NUM_THREADS",
@@ -39,3 +42,15 @@ def start_quickly() -> None:
     atexit.register(gc.freeze)
     # Pydantic would read the metadata of every installed package, in search of plugins.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+
+
+def defer_numpy_tools() -> None:
+    """SciPy touches every name in NumPy, which would import its Fortran and test tools."""
+
+    def real(module: str, name: str) -> object:
+        return getattr(import_module(module), name)
+
+    for name in ("f2py", "testing"):
+        stand_in = ModuleType(f"numpy.{name}")
+        vars(stand_in)["__getattr__"] = partial(real, stand_in.__name__)
+        vars(import_module("numpy")).setdefault(name, stand_in)

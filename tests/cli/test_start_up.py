@@ -10,8 +10,8 @@ import pytest
 import sidesway
 
 ROOT = Path(__file__).parents[2]
-SLOW = """dask distributed h5py llvmlite matplotlib numba numpy openpyxl openseespy pandas pydantic
-scipy scipy.optimize scipy.sparse scipy.stats sklearn xarray zarr"""
+SLOW = """dask distributed h5py llvmlite matplotlib numba numpy numpy.f2py openpyxl openseespy
+pandas pydantic scipy scipy.optimize scipy.sparse scipy.stats sklearn xarray zarr"""
 ANALYZE = "h5py llvmlite numpy pydantic scipy scipy.sparse"
 STORE = "numpy pandas pydantic xarray zarr"
 
@@ -23,7 +23,12 @@ def loaded(code, folder=None):
 
 
 def command(line):
-    return f"from sidesway.cli.main import main; main({line.split()})"
+    return f"sys.argv[1:] = {line.split()}; from sidesway.cli.main import main; main()"
+
+
+def test_a_deferred_part_of_numpy_still_works():
+    code = "import sidesway.cluster.processes as p, numpy; p.defer_numpy_tools(); numpy.f2py.main"
+    assert "numpy.f2py" in loaded(code)
 
 
 def test_help():
