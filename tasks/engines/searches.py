@@ -1,7 +1,7 @@
 """Carrying out many searches, each of which asks for one analysis after another.
 
 A search is a generator that yields a `Request`, is sent its `Response`, and returns its result.
-The general engine's analyses are run eight at a time. No result depends on the others.
+The general engine's analyses are run several at a time. No result depends on the others.
 """
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence

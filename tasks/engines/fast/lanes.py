@@ -6,7 +6,7 @@ They are LLVM's portable vectors, which become AVX2, AVX-512 or NEON as the proc
 from collections.abc import Callable
 from typing import Any
 
-from sidesway.tasks.engines.fast.deferred import intrinsic, ir, own_types, types
+from sidesway.tasks.engines.fast.deferred import cgutils, intrinsic, ir, own_types, types
 
 # Members are taken four at a time, which is a row of columns in most frames; matrices by eight.
 LANES = 4
@@ -164,12 +164,23 @@ def beyond(typing: Any, vector: Any, limit: Any) -> Any:
 
 @intrinsic
 def choose(typing: Any, bits: Any, chosen: Any, other: Any) -> Any:
-    """`chosen` in the lanes whose bit is set."""
+    """`chosen` in the lanes whose bit is set.
+
+    The mask comes from a table, since LLVM would turn a `select` into a masked store, which some
+    of AMD's processors take twenty times as long over.
+    """
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        few = builder.trunc(arguments[0], ir.IntType(chosen.width))
-        mask = builder.bitcast(few, ir.VectorType(ir.IntType(1), chosen.width))
-        return builder.select(mask, *arguments[1:])
+        width, name = chosen.width, f"lane_masks_{chosen.width}"
+        if name not in builder.module.globals:
+            masks = bytes(255 * (n >> lane & 1) for n in range(2**width) for lane in range(width))
+            cgutils.global_constant(builder.module, name, cgutils.make_bytearray(masks))
+        short, whole = (ir.VectorType(ir.IntType(size), width) for size in (8, 64))
+        table = builder.bitcast(builder.module.globals[name], short.as_pointer())
+        mask = builder.sext(builder.load(builder.gep(table, [arguments[0]]), align=1), whole)
+        first, second = (builder.bitcast(vector, whole) for vector in arguments[1:])
+        blend = builder.xor(builder.and_(builder.xor(first, second), mask), second)
+        return builder.bitcast(blend, arguments[1].type)
 
     return chosen(types.int64, chosen, other), build
 

@@ -10,13 +10,13 @@ from sidesway.tasks.arrays import Integers
 from sidesway.tasks.engines.commands import UnsupportedError
 
 MOST_UNKNOWNS = 15_000
-# Multiply-adds to factor the matrix. Each takes eight bytes of a table.
+# Multiply-adds to factor the matrix. Each takes four bytes of a table.
 MOST_PRODUCTS = 5_000_000
 
 
 @dataclass(frozen=True)
 class Elimination:
-    """`rank` is each unknown's place in the order. Entries go by column, the diagonal first."""
+    """`rank` is each unknown's place in the order. The entries below the diagonal go by column."""
 
     rank: Integers
     starts: Integers
@@ -24,16 +24,22 @@ class Elimination:
     columns: Integers
 
     def entries(self, rows: Integers, columns: Integers) -> Integers:
-        """Where these pairs of ranks lie, whichever is the larger."""
+        """Where these pairs of ranks lie in a matrix that starts with its diagonal."""
         size = len(self.rank)
         keys = np.minimum(rows, columns) * size + np.maximum(rows, columns)
-        return np.searchsorted(self.columns * size + self.rows, keys)
+        below = size + np.searchsorted(self.columns * size + self.rows, keys)
+        return np.where(rows == columns, rows, below)
 
-    def products(self) -> tuple[Integers, Integers, Integers]:
-        """Each entry that an earlier column reaches, with the two entries of that column."""
-        below = np.flatnonzero(self.rows > self.columns)
-        first, second = pairs_within(below, self.starts[self.columns[below] + 1])
-        return self.entries(self.rows[first], self.rows[second]), first, second
+    def targets(self) -> Integers:
+        """The entry that each product of two of a column's entries is taken from."""
+        first, second = pairs_within(np.arange(len(self.rows)), self.starts[self.columns + 1])
+        return self.entries(self.rows[first], self.rows[second])
+
+    def parents(self) -> Integers:
+        """In the elimination tree; one past the last, for a root."""
+        parents = np.full(len(self.rank), len(self.rank))
+        np.minimum.at(parents, self.columns, self.rows)
+        return parents
 
 
 def pairs_within(items: Integers, stops: Integers) -> tuple[Integers, Integers]:
@@ -52,20 +58,26 @@ def eliminate(coupled: sparse.csr_array) -> Elimination:
     options = {"SymmetricMode": True}
     rank = splu(dominant, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c
     rank = rank.astype(np.int64)
-    reach: list[set[int]] = [{column} for column in range(size)]
+    reach: list[set[int]] = [set() for _ in range(size)]
     for row, column in zip(*(rank[axis].tolist() for axis in coupled.tocoo().coords), strict=True):
-        reach[min(row, column)].add(max(row, column))
-    lists, products = [], 0
+        if row > column:
+            reach[column].add(row)
+    lists, heights, products = [], [0] * size, 0
     for column in range(size):
         lists.append(rows := sorted(reach[column]))
-        reach[column], products = set(), products + len(rows) * (len(rows) - 1) // 2
+        reach[column], products = set(), products + len(rows) * (len(rows) + 1) // 2
         if products > MOST_PRODUCTS:
             raise _too_large("more products in its factor", MOST_PRODUCTS)
-        if len(rows) > 1:
-            reach[rows[1]].update(rows[1:])
-    counts = np.array([len(rows) for rows in lists])
+        if rows:
+            reach[rows[0]].update(rows[1:])
+            heights[rows[0]] = max(heights[rows[0]], heights[column] + 1)
+    # Columns of one height in the tree wait on none of the others, so a processor overlaps them.
+    counts = np.array([len(rows) for rows in lists], np.int64)
+    order = np.lexsort((counts, heights))
+    moved, counts = np.argsort(order), counts[order]
+    below = moved[np.array([row for column in order for row in lists[column]], np.int64)]
     starts = np.append(0, counts.cumsum())
-    return Elimination(rank, starts, np.concatenate(lists), np.repeat(np.arange(size), counts))
+    return Elimination(moved[rank], starts, below, np.repeat(np.arange(size), counts))
 
 
 def _too_large(what: str, limit: int) -> UnsupportedError:

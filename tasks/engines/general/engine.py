@@ -11,11 +11,12 @@ from sidesway.tasks.engines.general.equations import Equations
 from sidesway.tasks.engines.general.pushover import push
 from sidesway.tasks.engines.general.reading import read_model
 from sidesway.tasks.engines.general.statics import standing
-from sidesway.tasks.engines.ground import ground_motion
+from sidesway.tasks.engines.ground import components
 from sidesway.tasks.engines.interface import Response
 from sidesway.tasks.engines.own.modes import Modes, _periods
 from sidesway.tasks.engines.own.recording import Layout
 from sidesway.tasks.engines.pushover import Pushover
+from sidesway.tasks.engines.rest import tail
 from sidesway.tasks.motions.record import Record
 
 # Of the peak inertial load, on the forces that the matrix leaves out.
@@ -23,6 +24,12 @@ TOLERANCE = 1e-5
 # A pivot this small beside its diagonal entry has lost so many digits that a step is solved twice.
 _WEAK_PIVOT, _NO_PIVOT = 1e-9, 1e-14
 _USUAL_STEP = 0.01
+# What the static steps leave that is no part of a time history.
+_FORGOTTEN = {
+    "grounds": ("velocity",),
+    "stories": ("peak",),
+    "floors": ("top_velocity", "top_acceleration"),
+}
 
 
 class GeneralEngine:
@@ -39,6 +46,7 @@ class GeneralEngine:
         self.plan, self._standing = statics.plan, statics.state.copy()
         found = statics.modes()
         self._modes = Modes(_periods(found.squares, lambda: ""), found.shares)
+        self._period = float(self.periods()[0])
         self._mass = sum(equations.lateral_masses.values())
         freedoms = [f for f in equations.unknowns.freedoms if f[1] < equations.model.dimensions]
         self._freedoms = np.array(freedoms)
@@ -65,29 +73,46 @@ class GeneralEngine:
     def respond(
         self, record: Record, scale: float, *, dt: float | None = None, collapse_drift: float = 0.1
     ) -> Response:
+        self.layout.directions(record)
         bank = Bank(self.plan)
-        self.start(bank, 0, *ground_motion(record, dt), scale, collapse_drift)
+        self.start(bank, 0, *components(record, dt), scale, collapse_drift)
         return bank.run()[0]
 
     def start(
-        self, bank: Bank, lane: int, dt: float, ground: Floats, scale: float, limit: float
+        self,
+        bank: Bank,
+        lane: int,
+        dt: float,
+        ground: Floats,
+        scale: float,
+        limit: float,
+        *,
+        pause: bool = False,
     ) -> None:
         """Put an analysis into a lane of a bank of this model's plan. `ground` is in g."""
         gravity = self.layout.gravity
         shaking = TOLERANCE * abs(scale) * max(ground.max(), -ground.min())
-        tolerance = (shaking + 1e-12) * gravity * self._mass
         bank.load(lane, self.at_rest(dt))
         bank.start(
-            lane, ground[1:], tolerance, scale=scale * gravity, limit=limit, fewest=self._fewest
+            lane,
+            ground[:, 1:],
+            (shaking + 1e-12) * gravity * self._mass,
+            scale=scale,
+            gravity=gravity,
+            limit=limit,
+            fewest=self._fewest,
+            tail=tail(self._period, dt),
+            pause=pause,
         )
 
     def at_rest(self, dt: float) -> State:
         if dt not in self._at_rest:
             state, at, rate = self._standing.copy(), self.plan.at, 2 / dt
             values = state.values
+            values[at["head"]["rate"]] = values[at["head"]["next_rate"]] = rate
             values[at["rows"]["memory"]] = rate * values[at["rows"]["strain"]]
-            moved = values[at["unknowns"]["displacement"][self.plan.movers]]
-            values[at["movers"]["position_memory"]] = rate * moved
-            self.plan.assemble(values, rate)
+            for table, fields in _FORGOTTEN.items():
+                for field in fields:
+                    values[at[table][field]] = 0.0
             self._at_rest[dt] = state
         return self._at_rest[dt]

@@ -1,7 +1,7 @@
 """A model as sparse matrices on its unknowns.
 
 Every stiffness is a row: a strain that is a sum of unknowns, and a force on that strain. The rows
-come in the kernel's order: springs with materials, leans, elastic springs, arms, and drifts.
+come in the kernel's order: springs with materials, leans, plain springs, arms, and drifts.
 """
 
 from collections.abc import Iterable
@@ -39,39 +39,39 @@ class Row:
 class Equations:
     """`strains` gives the rows' strains from the unknowns, and `swings` from the arms' ends.
 
-    With `pushed`, the last elastic row has that shape, and no stiffness yet.
+    `floors` gives the floors' displacements, and `shakings` the loads of a unit acceleration of the
+    ground, in each direction. With `pushed`, the row before the plain ones has that shape, and no
+    stiffness yet.
     """
 
     def __init__(self, model: Model, layout: Layout, pushed: Shape | None = None) -> None:
         self.model, self.unknowns = model, Unknowns(model)
         self._index = {freedom: i for i, freedom in enumerate(self.unknowns.freedoms)}
         self._ties = self._tie_matrix()
-        self.size, freedom, floors = (
-            len(self.unknowns.free),
-            layout.direction - 1,
-            layout.floor_nodes,
-        )
-        mass, damping, shaking, self.lateral_masses = self._inertia(freedom)
+        self.size, floors = len(self.unknowns.free), layout.floor_nodes
+        directions = [way - 1 for way in (layout.direction, layout.across) if way]
+        inertias = [self._inertia(direction) for direction in directions]
+        mass, damping, shaking, self.lateral_masses = inertias[0]
         own, ends = slice(self.size), slice(self.size, None)
-        self.mass, self.end_mass, self.mass_damping = (
-            mass[own, own],
-            mass[ends, own],
-            damping[own, own],
-        )
+        self.mass, self.end_mass = mass[own, own], mass[ends, own]
+        self.mass_damping = damping[own, own]
+        self.shakings = np.array([inertia[2][own] for inertia in inertias])
         self.shaking, self.end_shaking = shaking[own], shaking[ends]
+        self.floors = self.reduced({(n, way): 1.0} for way in directions for n in floors)[:, own]
         self._materials: dict[int, Floats] = {}
         springs, leans = self._element_rows()
         self.springs = [row for row in springs if row.material is not None]
         self.leans = leans
         self.modes = [Row({}) for _ in model.modal_damping.ratios] if model.modal_damping else []
-        elastic = [row for row in springs if row.material is None]
-        elastic += [Row(pushed)] if pushed else []
+        lines = [*self.springs, *leans, *self.modes, *([Row(pushed)] if pushed else [])]
+        plain, self.first_plain = [row for row in springs if row.material is None], len(lines)
         self.arms = [Row({arm.rotation: 1.0}) for arm in self.unknowns.arms]
         self.drifts = [
-            Row({(low, freedom): -1 / height, (high, freedom): 1 / height})
+            Row({(low, way): -1 / height, (high, way): 1 / height})
+            for way in directions
             for low, high, height in zip(floors, floors[1:], layout.heights, strict=False)
         ]
-        self.rows = [*self.springs, *leans, *self.modes, *elastic, *self.arms, *self.drifts]
+        self.rows = [*lines, *plain, *self.arms, *self.drifts]
         whole = self.reduced(row.shape for row in self.rows)
         self.strains, self.swings = whole[:, : self.size], whole[:, self.size :]
 
@@ -144,7 +144,9 @@ class Equations:
         kept = {row for row, count in zip(rows, counts, strict=True) if count and row.weight}
         leans = [row for row in leans if row in kept]
         kept |= {row.axial for row in leans if row.axial}
-        return [row for row in springs if row in kept], leans
+        # A processor foresees where a loop ends if rows of one length follow one another.
+        order = np.argsort(counts[: len(springs)], kind="stable")
+        return [springs[index] for index in order if springs[index] in kept], leans
 
     def _spring(self, spring: Spring, parts: Parts, factors: Rayleigh) -> Row:
         modulus, viscosity, material = 1.0, 0.0, None

@@ -30,6 +30,8 @@ class Pattern:
     modes: int
     arms: int
     drifts: int
+    directions: int
+    first_plain: int
     material_size: int
     axial_rows: Integers
     arm_unknowns: Integers
@@ -38,10 +40,11 @@ class Pattern:
     mass: Terms
     damping: Terms
     end_mass: Terms
+    floors: Terms
 
     def terms(self) -> tuple[Terms, ...]:
         """In the order of the weights."""
-        return self.strains, self.swings, self.mass, self.damping, self.end_mass
+        return self.strains, self.swings, self.mass, self.damping, self.end_mass, self.floors
 
     @cached_property
     def _key(self) -> tuple[bytes, ...]:
@@ -74,7 +77,7 @@ def pattern_of(equations: Equations) -> tuple[Pattern, Floats]:
     weights = np.append(strains.data, np.zeros(len(room[0])))
     places = tuple(np.append(*pair) for pair in zip(strains.coords, room, strict=True))
     strains = sparse.coo_array((weights, places), strains.shape)
-    others = equations.mass, equations.mass_damping, equations.end_mass
+    others = equations.mass, equations.mass_damping, equations.end_mass, equations.floors
     matrices = [matrix.tocoo() for matrix in (strains, swings, *others)]
     for matrix in matrices:
         matrix.sum_duplicates()
@@ -88,6 +91,8 @@ def pattern_of(equations: Equations) -> tuple[Pattern, Floats]:
         modes,
         len(equations.arms),
         len(equations.drifts),
+        len(equations.shakings),
+        equations.first_plain,
         sum(len(row.material) for row in equations.springs if row.material is not None),
         np.array(axial, np.int64),
         turning.indices.astype(np.int64),

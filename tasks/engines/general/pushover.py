@@ -25,7 +25,7 @@ def push(model: Model, layout: Layout, periods: Floats) -> Pushover:
     loads, mass = _pattern(Equations(model, layout), layout, periods[0])
     equations = Equations(model, layout, pushed=loads)
     statics = standing(equations)
-    row = statics.at["rows"][statics.plan.tables.first_arm_row - 1]
+    row = statics.at["rows"][statics.plan.tables.first_plain_row - 1]
     values, weight = statics.values, mass * layout.gravity
     stiffness = values[row["slope"]] = _STIFF * mass * (2 * np.pi / periods[0]) ** 2
     statics.reassemble()

@@ -17,7 +17,7 @@ from sidesway.tasks.engines.interface import Outcome
 
 # Of the loads. A static step is solved twice at least, since no mass steadies its matrix.
 _TOLERANCE, _FEWEST = 1e-9, 2
-_ONE_STEP = np.zeros(1)
+_ONE_STEP = np.zeros((1, 1))
 
 
 class Statics:
@@ -30,7 +30,7 @@ class Statics:
         self.at, self._bank = self.plan.at, Bank(self.plan)
         self.state = self._bank.state(0)
         self.values = self.state.values
-        self.values[self.at["weights"]["value"]] = weights
+        self.values[self.plan.weights] = weights
         self._loads = equations.reduced(p.forces for p in equations.model.patterns)
         self._put_at_rest()
         self.reassemble()
@@ -40,7 +40,7 @@ class Statics:
         at, values, patterns = self.at, self.values, self.equations.model.patterns
         forces = self._loads.T @ np.array([factors.get(i, 0.0) for i in range(len(patterns))])
         size = self.equations.size
-        values[at["unknowns"]["load"][self.plan.rank]] = forces[:size]
+        values[at["pasts"]["load"][self.plan.rank]] = forces[:size]
         values[at["ends"]["load"]] = forces[size:]
         values[at["leans"]["tension"][: len(self.equations.leans)]] = [
             sum(f * patterns[i].tensions.get(row.element or 0, 0.0) for i, f in factors.items())
@@ -49,20 +49,18 @@ class Statics:
 
     def step(self, force: float = 0.0) -> bool:
         """Find equilibrium. `force` is the size of any load that the patterns do not hold."""
-        size = force + abs(self.values[self.at["unknowns"]["load"]]).sum()
+        size = force + abs(self.values[self.at["pasts"]["load"]]).sum()
         self._bank.start(0, _ONE_STEP, _TOLERANCE * size or math.inf, fewest=_FEWEST)
         return self._bank.run()[0].outcome == Outcome.STABLE
 
     def reassemble(self) -> None:
-        """Take the present axial forces into the matrix, and whatever else has been changed."""
+        """Take the present axial forces into the matrix."""
         rows, leans, values = self.at["rows"], self.at["leans"], self.values
         axial, own = rows[self.plan.tables.axial_rows], rows[len(self.state.notes) :][: len(leans)]
         tension = values[axial["slope"]] * values[axial["strain"]] + values[axial["intercept"]]
         slope = (tension + values[leans["tension"]]) * values[leans["factor"]]
         values[own["slope"]], values[own["damping"]] = slope, slope * values[leans["beta"]]
         values[own["intercept"]] = values[leans["previous"]] = 0.0
-        self.plan.assemble(values, 0.0)
-        self._bank.load(0, self.state)
 
     def modes(self, fewest: int = 0) -> Solution:
         """From the tangent stiffness, as the model stands."""
@@ -87,7 +85,8 @@ class Statics:
         at, values, equations = self.at, self.values, self.equations
         values[at["rows"]["slope"]] = [row.slope for row in equations.rows]
         values[at["rows"]["damping"]] = [row.damping for row in equations.rows]
-        values[at["unknowns"]["shaking"][self.plan.rank]] = equations.shaking
+        movers = np.argsort(self.plan.rank)[self.plan.movers]
+        values[at["shaking"]["value"]] = equations.shakings[:, movers].ravel()
         leans = at["leans"][: len(equations.leans)]
         values[leans["factor"]] = [row.weight for row in equations.leans]
         values[leans["beta"]] = [r.rayleigh.current + r.rayleigh.committed for r in equations.leans]
@@ -128,12 +127,10 @@ class Statics:
         bank.load(0, state)
         bank.start(0, _ONE_STEP, math.inf)
         bank.run()
-        diagonal, values = self.plan.factor.starts[:-1], bank.state(0).values
-        inverses, entries = (
-            values[self.at[name]["value"][diagonal]] for name in ("lower", "matrix")
-        )
+        values = bank.state(0).values
+        pivots, entries = (values[self.at[name]["value"]] for name in ("pivots", "diagonal"))
         with np.errstate(all="ignore"):
-            return float(np.nan_to_num(1 / abs(inverses * entries)).min())
+            return float(np.nan_to_num(abs(pivots / entries)).min())
 
 
 def standing(equations: Equations) -> Statics:

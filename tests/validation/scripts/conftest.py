@@ -34,9 +34,10 @@ class Commands(list):
         self.analyze(2)
         self.loadConst("-time", 0.0)
 
-    def engines(self, floors, height=156.0, direction=1, up=None):
+    def engines(self, floors, height=156.0, direction=1, up=None, across=None):
         handler = [c.arguments for c in self if c.name == "constraints"][-1]
-        layout = Layout(floors, [height] * (len(floors) - 1), 386.1, direction, None, handler, up)
+        heights = [height] * (len(floors) - 1)
+        layout = Layout(floors, heights, 386.1, direction, None, handler, up, across)
         return GeneralEngine(list(self), layout), replayed(list(self), layout)
 
 

@@ -1,49 +1,57 @@
-"""The kernel's memory. Each of eight lanes holds one analysis, of a model with the same pattern.
+"""The kernel's memory. Each lane holds one analysis, of a model with the same pattern.
 
 All that is worked on in vectors lies in one pool, with a number for each lane side by side. What
-is worked on one lane at a time has a block for each lane. docs/engine.md gives the algebra.
+is worked on one lane at a time has a block for each lane. A pass is bound by the memory that it
+reads, so fields that are used together share a table. docs/scripts-engine.md gives the algebra.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sidesway.tasks.engines.fast.jit import inline
-from sidesway.tasks.engines.fast.lanes import WIDE, Vector, fill_wide, load_wide, store
-
 # The pool's tables, and the fields of each.
 FIELDS = {
     "head": (
         "rate",  # 2 / Δt, or zero in a static analysis
-        "drive",  # the ground's acceleration
+        "next_rate",  # of the step that follows, once this one is done
         "tolerance",  # on the forces that the matrix leaves out
         "peak",  # drift ratio
         "work",  # of the unbalanced forces through the last correction
+        "weight",  # of this step in the residual drifts
     ),
-    "unknowns": ("displacement", "converged", "change", "load", "shaking", "least_pivot"),
-    # Unknowns that have mass.
-    "movers": ("velocity", "acceleration", "position_memory", "velocity_memory"),
+    # The ground's motion in each direction: in this step, and at the end of the last.
+    "grounds": ("drive", "acceleration", "velocity", "shaken"),
+    "unknowns": ("displacement", "change"),
+    "pasts": ("converged", "load"),
+    # Unknowns that have mass: their own, and their motion at the last converged step.
+    "movers": ("mass", "damping", "velocity", "acceleration"),
     # force = slope · strain + intercept + damping · (rate · strain - memory)
-    "rows": ("strain", "offset", "slope", "intercept", "damping", "memory", "force"),
+    "rows": ("slope", "damping", "memory", "strain", "offset", "intercept"),
     # The first rows have materials. `rise` and `fall` are zero where a promise ends on turning.
     "springs": ("low", "high", "rise", "fall", "converged", "before"),
     # The next rows have a force beside the matrix: P-Δ, or a mode's damping.
     "leans": ("factor", "tension", "beta", "viscosity", "extra", "previous"),
     # An arm's reach: now, at rest, and as the rows' weights have it. The rest is `swing`.
-    "arms": ("x", "y", "rest_x", "rest_y", "base_x", "base_y", "turn"),
+    "arms": ("x", "y", "rest_x", "rest_y", "base_x", "base_y", "turn", "moment"),
     # Two for each arm, in x and y. `carried` is from the rows, and `applied` from loads and mass.
-    "ends": ("swing", "load", "shaking", "carried", "applied"),
+    "ends": ("swing", "carried", "load", "shaking", "applied"),
+    # By direction, then from the base up. A floor's motion is relative to the ground's.
+    "stories": ("peak", "rest"),
+    "floors": ("displacement", "velocity", "acceleration", "top_velocity", "top_acceleration"),
+    "pivots": ("value", "inverse", "spike", "least"),
+    "shaking": ("value",),  # the load of a unit ground acceleration, by direction and mover
     "weights": ("value",),
-    "matrix": ("value",),
-    "inertial": ("value",),  # the part of the matrix that comes from mass
-    "lower": ("value",),  # L, with the inverse of each pivot on its diagonal
-    "upper": ("value",),  # L D
+    "lower": ("value",),  # L, without its diagonal
+    # The matrix's diagonal, and then its entries in the order of `lower`.
+    "fixed": ("value",),  # the part that comes from mass and from plain rows
+    "matrix": ("value",),  # used up in factoring it
+    "diagonal": ("value",),
 }
 
 NOTE = np.dtype(
     [
         ("place", "i8"),  # of its material, in bytes from the lane's first
-        ("touched", "i8"),  # whether its rule has been called in this step
+        ("trial", "i8"),  # the address of its copy, if its rule has been called in this step
         *[(name, "f8") for name in ("weight", "elastic", "strongest", "farthest")],
         # Rayleigh damping: its constant part, and the factors on the two tangents.
         *[(name, "f8") for name in ("constant", "current", "committed")],
@@ -54,12 +62,19 @@ NOTE = np.dtype(
         *[(name, "f8") for name in ("gap_low", "gap_high", "gap_force", "gap_stiffness")],
     ]
 )
+# What a lane's factor is in need of: updates alone, factoring, or its fixed part as well.
+UPDATES, FACTORING, FIXING = range(3)
+MOST_UPDATES = 16
 RUN = np.dtype(
     [
         ("outcome", "i8"),  # zero while it runs
-        ("ground", "i8"),  # the address of a value for each step
+        ("ground", "i8", 2),  # the address of a value for each step, in each direction that shakes
         ("length", "i8"),
-        ("steps", "i8"),
+        ("steps", "i8"),  # with those of the tail
+        ("weights", "i8"),  # the address of the tail's
+        ("tail", "i8"),  # its steps
+        ("rested", "i8"),  # whether all of them were taken
+        ("pause", "i8"),  # whether the kernel returns after each of its steps
         ("solved", "i8"),  # times in this step
         ("fewest", "i8"),  # times that a step must be solved
         ("shortened", "i8"),  # whether the last correction was cut back
@@ -67,64 +82,88 @@ RUN = np.dtype(
         ("relaxed", "i8"),  # the solution up to which this try uses the elastic stiffness
         ("rebuilt", "i8"),  # whether the matrix has been summed afresh in this try
         ("touched", "i8"),  # springs
+        ("copied", "i8"),  # the bytes of their materials
         ("passes", "i8"),
-        ("scale", "f8"),
-        ("limit", "f8"),
+        ("need", "i8"),
+        ("age", "i8"),  # updates since the last factoring
+        ("debt", "i8"),  # the cost of those that wait
+        ("waiting", "i8"),
+        *[(name, "f8") for name in ("scale", "limit", "peak", "tail_rate", "recoil")],
+        ("rows", "i8", MOST_UPDATES),  # of the updates that wait
+        ("changes", "f8", MOST_UPDATES),  # in their stiffness
     ]
 )
 
 
-class Sums(NamedTuple):
-    """Sum i is of the products pool[a] · pool[b], for (a, b) in pairs[starts[i]:starts[i + 1]]."""
+class Terms(NamedTuple):
+    """Sum i has the terms k from starts[i] to starts[i + 1].
 
+    Each pairs the k-th weight from the place `first` with the vector at `places[k]`.
+    """
+
+    first: int
     starts: Any
-    pairs: Any
+    places: Any
 
 
 class Tables(NamedTuple):
-    """What follows from a model's pattern alone. Places in the pool count doubles."""
+    """What follows from a model's pattern alone. Places in the pool count doubles.
 
-    strains: Sums  # each row's, from the unknowns
-    offsets: Sums  # each row's, from the arms
-    carried: Sums  # at each arm's end
-    inertia: Sums  # likewise
-    forward: Sums  # each unknown's resisting force, and its part of the forward substitution
-    backward: Sums
-    eliminated: Sums  # from each entry of the matrix
-    columns: Any  # where each starts among the entries
+    Rows come in this order: springs, leans, others with an intercept, plain rows, arms, stories.
+    """
+
+    strains: Terms  # by row, on the unknowns
+    swings: Terms  # by row, on the arms' ends
+    floors: Terms
+    lower: Terms  # by column, on the unknowns
+    spikes: Any  # the places of the same terms' pivots' spikes
+    ranks: Any  # of the unknowns in `strains`
     parents: Any  # in the elimination tree; one past the last, for a root
-    update_starts: Any  # by row
-    updates: Any  # triples: an entry of the matrix, and the two weights that carry a row into it
+    targets: Any  # the entry that each product of two of a column's entries goes to
+    entry_starts: Any  # by row
+    entries: Any  # likewise, for each product of two of a row's weights
     first_columns: Any  # by row
+    costs: Any  # of an update, by row
+    most_debt: int
     axial_rows: Any  # by lean
     mover_unknowns: Any
-    swung_rows: Any
+    # Fives: two movers, the weight between them, whether it is of mass or damping, and its entry.
+    couplings: Any
+    end_masses: Any  # triples: an end, a mover, and the weight between them
+    arm_unknowns: Any
     reach_starts: Any  # by end
     reaches: Any  # triples: a row, its weight on that end, and its weight on the arm's rotation
+    first_plain_row: int
     first_arm_row: int
-    first_drift_row: int
+    first_story_row: int
 
 
 class System(NamedTuple):
     pool: Any
     head: Any
+    grounds: Any
     unknowns: Any
+    pasts: Any
     movers: Any
     rows: Any
     springs: Any
     leans: Any
     arms: Any
     ends: Any
+    stories: Any
+    floors: Any
+    pivots: Any
+    shaking: Any
     weights: Any
-    matrix: Any
-    inertial: Any
     lower: Any
-    upper: Any
+    fixed: Any
+    matrix: Any
+    diagonal: Any
     notes: Any  # by lane, then by spring
     touched: Any  # likewise
-    materials: Any  # by lane: as committed, and then on trial
+    materials: Any  # by lane: as committed, and then room for copies on trial
     runs: Any
-    stale: Any  # by column of the factor
+    stale: Any  # a bit for each column of the factor
     tables: Tables
 
 
@@ -136,26 +175,3 @@ def carve(pool: Any, counts: dict[str, int], kind: Any) -> dict[str, Any]:
         stop = start + counts[name] * row.itemsize // pool.itemsize
         tables[name], start = pool[start:stop].view(row), stop
     return tables
-
-
-@inline
-def get(field: Any) -> Vector:
-    return load_wide(field, 0)
-
-
-@inline
-def put(field: Any, vector: Vector) -> None:
-    store(field, 0, vector)
-
-
-@inline
-def total(pool: Any, sums: Sums, index: int) -> Vector:
-    pairs, found = sums.pairs, fill_wide(0.0)
-    at, stop = sums.starts[index], sums.starts[index + 1]
-    while at < stop:
-        found += load_wide(pool, pairs[at]) * load_wide(pool, pairs[at + 1])
-        at += 2
-    return found
-
-
-LANES = WIDE

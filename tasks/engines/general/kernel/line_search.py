@@ -7,6 +7,7 @@ of a backbone it could also leap to an equilibrium in which sound hinges are bro
 from sidesway.tasks.engines.fast.jit import called, inline
 from sidesway.tasks.engines.general.kernel.layout import System
 from sidesway.tasks.engines.general.kernel.springs import misfit, note_of, touched
+from sidesway.tasks.engines.general.kernel.vectors import short_loops
 
 _CLOSE_ENOUGH, _MOST_HALVINGS, _NARROWEST = 0.1, 90, 1e-7
 # A jump is at least this share of a spring's largest force. The line across it is this many times
@@ -20,6 +21,7 @@ def shorten(system: System, lane: int, near: float, pull: float) -> bool:
 
     Up to the share `near` it cannot have leapt far. `pull` is the unbalance along it, at its end.
     """
+    short_loops()
     work = system.head[0].work[lane]
     low, share = 0.0, max(near, 1e-18)
     if work > 0:
@@ -46,6 +48,7 @@ def _strain_at(system: System, lane: int, spring: int, share: float) -> float:
 @called
 def _pull(system: System, lane: int, share: float) -> float:
     """The work of the unbalanced forces, at a share of the correction, through all of it."""
+    short_loops()
     pull = (1 - share) * system.head[0].work[lane]
     for index in range(system.runs[lane].touched):
         spring = touched(system, lane, index)

@@ -6,10 +6,11 @@ longer each time, and Newton's method goes on from where that has got to.
 """
 
 from sidesway.tasks.engines.fast.jit import called, inline
-from sidesway.tasks.engines.general.kernel.layout import System
+from sidesway.tasks.engines.general.kernel.factor import require
+from sidesway.tasks.engines.general.kernel.layout import FACTORING, System
 from sidesway.tasks.engines.general.kernel.line_search import shorten
-from sidesway.tasks.engines.general.kernel.solver import rebuild, stiffen
 from sidesway.tasks.engines.general.kernel.springs import aim, misfit, note_of, touch, touched
+from sidesway.tasks.engines.general.kernel.vectors import short_loops
 
 # Of the largest force that a spring has carried, of the run's tolerance, and of its elastic force.
 _MISFIT, _IDLE, _ROUNDING = 1e-5, 1e-2, 1e-13
@@ -27,6 +28,7 @@ def settle(system: System, lane: int, was_shortened: int) -> bool:
 
     If they do not, each is put on its tangent, or else the correction is cut back.
     """
+    short_loops()
     run, head = system.runs[lane], system.head[0]
     tried = run.solved - run.relaxed
     if tried == _WITH_SOFTENING:
@@ -82,14 +84,15 @@ def _take_tangents(system: System, lane: int, tried: int) -> None:
 @called
 def renew_leans(system: System, lane: int) -> None:
     """Take the present axial forces into the matrix."""
-    rows, rate = system.rows, system.head[0].rate[lane]
+    short_loops()
+    rows = system.rows
+    require(system, lane, FACTORING)
     for index in range(system.leans.size):
         lean, at = system.leans[index], system.springs.size + index
         row, axial = rows[at], rows[system.tables.axial_rows[index]]
         if lean.factor[lane]:
             tension = axial.slope[lane] * axial.strain[lane] + axial.intercept[lane]
             slope = (tension + lean.tension[lane]) * lean.factor[lane]
-            stiffen(system, lane, at, (slope - row.slope[lane]) * (1 + rate * lean.beta[lane]))
             row.slope[lane], row.damping[lane] = slope, slope * lean.beta[lane]
             lean.extra[lane] = lean.previous[lane] = 0.0
 
@@ -97,10 +100,10 @@ def renew_leans(system: System, lane: int) -> None:
 @called
 def start_again(system: System, lane: int) -> None:
     """Go back to the last converged step, and forget what the failed try did to the matrix."""
+    short_loops()
     run = system.runs[lane]
     for index in range(system.unknowns.size):
-        unknown = system.unknowns[index]
-        unknown.displacement[lane] = unknown.converged[lane]
+        system.unknowns[index].displacement[lane] = system.pasts[index].converged[lane]
     for spring in range(system.springs.size):
         touch(system, lane, spring)
         note, row = note_of(system, lane, spring), system.rows[spring]
@@ -109,6 +112,6 @@ def start_again(system: System, lane: int) -> None:
     for index in range(system.leans.size):
         lean, row = system.leans[index], system.rows[system.springs.size + index]
         row.slope[lane] = row.damping[lane] = lean.extra[lane] = lean.previous[lane] = 0.0
-    rebuild(system, lane)
+    require(system, lane, FACTORING)
     run.relaxed = run.solved + _FEWEST_RELAXATIONS * 4**run.tries
     run.tries, run.shortened, run.rebuilt = run.tries + 1, 1, 0

@@ -4,8 +4,9 @@ import math
 
 from sidesway.tasks.engines.fast.jit import Row, called, inline
 from sidesway.tasks.engines.fast.rules import address_of, copy_bytes, header_at, strained
-from sidesway.tasks.engines.general.kernel.layout import LANES, System
-from sidesway.tasks.engines.general.kernel.solver import stiffen
+from sidesway.tasks.engines.general.kernel.factor import stiffen
+from sidesway.tasks.engines.general.kernel.layout import System
+from sidesway.tasks.engines.general.kernel.vectors import LANES, short_loops
 
 
 @inline
@@ -19,23 +20,23 @@ def touched(system: System, lane: int, index: int) -> int:
 
 
 @inline
-def _addresses(system: System, lane: int, note: Row) -> tuple[int, int]:
-    """Of the spring's material as committed, and on trial."""
-    half = system.materials.size // (2 * LANES)
-    kept = address_of(system.materials[2 * lane * half]) + note.place
-    return kept, kept + 8 * half
+def _materials(system: System, lane: int, half: int) -> int:
+    """The address of a lane's committed materials, or of the room for their copies."""
+    return address_of(system.materials[(2 * lane + half) * (system.materials.size // (2 * LANES))])
 
 
 @called
 def touch(system: System, lane: int, spring: int) -> None:
     """Have the spring's rule called for the rest of this step."""
+    short_loops()
     note, bounds, run = note_of(system, lane, spring), system.springs[spring], system.runs[lane]
-    if note.touched:
+    if note.trial:
         return
-    kept, _ = _addresses(system, lane, note)
+    kept = _materials(system, lane, 0) + note.place
     if header_at(kept).strain != bounds.converged[lane]:
         strained(kept, bounds.converged[lane])
-    note.touched, note.gap_low, note.gap_high = 1, 0.0, 0.0
+    note.trial, note.gap_low, note.gap_high = _materials(system, lane, 1) + run.copied, 0.0, 0.0
+    run.copied += header_at(kept).size
     bounds.low[lane], bounds.high[lane] = -math.inf, math.inf
     system.touched[lane * system.springs.size + run.touched] = spring
     run.touched += 1
@@ -44,8 +45,9 @@ def touch(system: System, lane: int, spring: int) -> None:
 @called
 def misfit(system: System, lane: int, spring: int, strain: float) -> float:
     """Try a strain. This gives how far the force is from that on the row's line."""
+    short_loops()
     note, row, rate = note_of(system, lane, spring), system.rows[spring], system.head[0].rate[lane]
-    kept, trial = _addresses(system, lane, note)
+    kept, trial = _materials(system, lane, 0) + note.place, note.trial
     copy_bytes(trial, kept, header_at(kept).size)
     piece, speed = strained(trial, strain), rate * strain - row.memory[lane]
     note.slope, note.low, note.high = note.weight * piece.slope, piece.low, piece.high
@@ -72,18 +74,19 @@ def aim(system: System, lane: int, spring: int, slope: float, damping: float) ->
 @called
 def commit(system: System, lane: int) -> None:
     """Keep the touched springs' trial states, and take their promises."""
+    short_loops()
     run = system.runs[lane]
     for index in range(run.touched):
         spring = touched(system, lane, index)
         note, bounds = note_of(system, lane, spring), system.springs[spring]
-        kept, trial = _addresses(system, lane, note)
-        copy_bytes(kept, trial, header_at(kept).size)
+        kept = _materials(system, lane, 0) + note.place
+        copy_bytes(kept, note.trial, header_at(kept).size)
         material, slope = header_at(kept), note.slope / note.weight
         damping = note.constant + note.current * slope + note.committed * material.tangent
         aim(system, lane, spring, note.slope, damping)
         force = note.weight * material.stress
         system.rows[spring].intercept[lane] = force - note.slope * material.strain
-        note.touched, note.strongest = 0, max(note.strongest, abs(force))
+        note.trial, note.strongest = 0, max(note.strongest, abs(force))
         note.farthest = max(note.farthest, abs(material.strain))
         bounds.low[lane], bounds.high[lane] = note.low, note.high
         bounds.rise[lane] = 0.0 if note.heading > 0 else -math.inf
@@ -91,4 +94,4 @@ def commit(system: System, lane: int) -> None:
         # The committed tangent will change again after the next step, though the line does not.
         if note.committed and abs(material.tangent - slope) > 1e-9 * abs(slope):
             bounds.low[lane] = math.inf
-    run.touched = 0
+    run.touched = run.copied = 0

@@ -1,19 +1,17 @@
-"""Stepping eight analyses through time, each at its own pace.
+"""Stepping an analysis in each lane through time, each at its own pace.
 
 One pass is one Newton iteration of every lane. A lane whose last solution holds takes it, and
 goes on to its next step in the same pass.
 """
 
-from typing import Any
-
-from numba import types
-from numba.extending import intrinsic
-
-from sidesway.tasks.engines.fast.jit import entry, spliced
-from sidesway.tasks.engines.fast.lanes import beyond, choose, fill_wide, maximum, minimum
+from sidesway.tasks.engines.fast.jit import Row, called, entry, inline
+from sidesway.tasks.engines.fast.lanes import beyond, choose, maximum, minimum
 from sidesway.tasks.engines.fast.pointers import reference
-from sidesway.tasks.engines.general.kernel.arms import pull, swing
-from sidesway.tasks.engines.general.kernel.layout import LANES, System, get, put, total
+from sidesway.tasks.engines.general.kernel.arms import lever, swing
+from sidesway.tasks.engines.general.kernel.demands import note_demands
+from sidesway.tasks.engines.general.kernel.factor import refactor, require
+from sidesway.tasks.engines.general.kernel.forces import load_unknowns, resist
+from sidesway.tasks.engines.general.kernel.layout import FACTORING, FIXING, System
 from sidesway.tasks.engines.general.kernel.newton import (
     MOST_SOLUTIONS,
     MOST_TRIES,
@@ -21,8 +19,19 @@ from sidesway.tasks.engines.general.kernel.newton import (
     settle,
     start_again,
 )
-from sidesway.tasks.engines.general.kernel.solver import correct, rebuild, refactor
+from sidesway.tasks.engines.general.kernel.solver import correct
 from sidesway.tasks.engines.general.kernel.springs import commit, touch
+from sidesway.tasks.engines.general.kernel.terms import gather, span
+from sidesway.tasks.engines.general.kernel.vectors import (
+    LANES,
+    fill,
+    get,
+    lowest_bit,
+    number_at,
+    put,
+    short_loops,
+    size_of,
+)
 from sidesway.tasks.engines.interface import Outcome
 
 _STABLE, _COLLAPSE, _LOST = map(int, (Outcome.STABLE, Outcome.COLLAPSE, Outcome.LOST))
@@ -33,77 +42,84 @@ _EASY = 6
 _WILD = 1e60
 
 
-@intrinsic
-def _number_at(typing: Any, address: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = context.get_value_type(types.float64).as_pointer()
-        return builder.load(builder.inttoptr(arguments[0], kind))
-
-    return types.float64(types.int64), build
-
-
 @entry
 def run(arrays: System) -> None:
-    """Go on until one of the running lanes has an outcome."""
+    """Go on until one of the running lanes has an outcome, or one that pauses has taken a step."""
+    short_loops()
     system = reference(arrays)
-    running = 0
+    head, running, pausing = system.head[0], 0, 0
     for lane in range(LANES):
         running |= int(system.runs[lane].outcome == 0) << lane
-    started = running
-    while running and running == started:
+        pausing |= system.runs[lane].pause << lane
+    started, done = running, 0
+    while running and running == started and not done & pausing:
         _measure(system, running)
-        done = _converged(system, running, _misfit_leans(system))
-        if system.arms.size:
-            pull(system, done)
-        _take(system, done)
+        done, shaking = _converged(system, running, _misfit_leans(system))
+        note_demands(system, done, shaking)
         running, moving = _advance(system, running, done)
+        _take(system, done)
+        load_unknowns(system, done)
         if system.arms.size:
             swing(system, done)
+        resist(system, done)
+        if system.arms.size:
+            lever(system, done)
+        put(head.rate, get(head.next_rate))
         refactor(system)
-        correct(system, done, moving)
+        correct(system, moving)
 
 
-@spliced
+@inline
+def _strain(system: System, index: int) -> None:
+    row = system.rows[index]
+    put(row.strain, gather(system.pool, span(system.tables.strains, index), get(row.offset)))
+
+
+@called
 def _measure(system: System, running: int) -> None:
-    """Find every row's strain, and the springs that have left their promises."""
-    pool, rows, springs = system.pool, system.rows, system.springs
+    """Find the strains of all but the plain rows, and the springs that have left their promises."""
+    short_loops()
+    rows, springs, tables = system.rows, system.springs, system.tables
     for index in range(springs.size):
-        put(springs[index].before, get(rows[index].strain))
-    for index in range(rows.size):
-        row = rows[index]
-        put(row.strain, total(pool, system.tables.strains, index) + get(row.offset))
-    for index in range(springs.size):
-        spring, strain = springs[index], get(rows[index].strain)
+        spring = springs[index]
+        put(spring.before, get(rows[index].strain))
+        _strain(system, index)
+        strain = get(rows[index].strain)
         left = running & (beyond(strain, get(spring.high)) | beyond(get(spring.low), strain))
-        lane = 0
         while left:
-            if left & 1:
-                touch(system, lane, index)
-            left, lane = left >> 1, lane + 1
+            touch(system, lowest_bit(left), index)
+            left &= left - 1
+    for index in range(springs.size, tables.first_plain_row):
+        _strain(system, index)
+    for index in range(tables.first_arm_row, rows.size):
+        _strain(system, index)
 
 
-@spliced
+@called
 def _misfit_leans(system: System) -> int:
     """The lanes in which a force beside the matrix is not what the last solution took it for."""
+    short_loops()
     head, rows, first = system.head[0], system.rows, system.springs.size
-    rate, worst = get(head.rate), fill_wide(0.0)
+    rate, worst = get(head.rate), fill(0.0)
     for index in range(system.leans.size):
-        lean, row = system.leans[index], rows[first + index]
-        axial, strain = rows[system.tables.axial_rows[index]], get(row.strain)
+        lean, row, at = system.leans[index], rows[first + index], system.tables.axial_rows[index]
+        if at >= system.tables.first_plain_row:
+            _strain(system, at)
+        axial, strain = rows[at], get(row.strain)
         tension = get(axial.slope) * get(axial.strain) + get(axial.intercept) + get(lean.tension)
-        speed, lacking = (
-            rate * strain - get(row.memory),
-            tension * get(lean.factor) - get(row.slope),
-        )
+        speed = rate * strain - get(row.memory)
+        lacking = tension * get(lean.factor) - get(row.slope)
         extra = lacking * (strain + get(lean.beta) * speed) + get(lean.viscosity) * speed
         put(lean.extra, extra)
-        worst = maximum(worst, maximum(extra - get(row.intercept), get(row.intercept) - extra))
+        worst = maximum(worst, size_of(extra - get(row.intercept)))
     return beyond(worst, get(head.tolerance))
 
 
-@spliced
-def _converged(system: System, running: int, unsettled: int) -> int:
-    done = 0
+@called
+def _converged(system: System, running: int, unsettled: int) -> tuple[int, int]:
+    """The lanes whose solution holds, and those of them whose record has not ended."""
+    short_loops()
+    done = shaking = 0
     for lane in range(LANES):
         run, bit = system.runs[lane], 1 << lane
         if not running & bit:
@@ -118,26 +134,26 @@ def _converged(system: System, running: int, unsettled: int) -> int:
             and run.solved >= run.fewest
         ):
             if run.solved > _EASY and not run.rebuilt:
-                rebuild(system, lane)
+                require(system, lane, FACTORING)
                 run.rebuilt = 1
                 continue
-            done |= bit
+            done, shaking = done | bit, shaking | int(run.steps < run.length) << lane
             if run.touched:
                 commit(system, lane)
         elif run.solved - run.relaxed > MOST_SOLUTIONS or not (sound or was_shortened):
             start_again(system, lane)
         elif unsettled & bit and run.solved >= _WITH_OLD_LEANS and not run.shortened:
             renew_leans(system, lane)
-    return done
+    return done, shaking
 
 
-@spliced
+@called
 def _take(system: System, done: int) -> None:
-    """Move the memories of the lanes that are done on by a step, and find every force."""
-    head, rows, tables, zero = system.head[0], system.rows, system.tables, fill_wide(0.0)
-    rate, peak = get(head.rate), get(head.peak)
-    for index in range(system.springs.size):
-        spring, strain = system.springs[index], get(rows[index].strain)
+    """Move the springs and leans of the lanes that are done on by a step."""
+    short_loops()
+    rows, springs = system.rows, system.springs
+    for index in range(springs.size):
+        spring, strain = springs[index], get(rows[index].strain)
         low, high = get(spring.low), get(spring.high)
         put(spring.low, choose(done, maximum(strain + get(spring.rise), low), low))
         put(spring.high, choose(done, minimum(strain + get(spring.fall), high), high))
@@ -146,34 +162,14 @@ def _take(system: System, done: int) -> None:
         lean = system.leans[index]
         extra, previous = get(lean.extra), get(lean.previous)
         # The next step starts from a straight line through the last two.
-        put(rows[system.springs.size + index].intercept, choose(done, 2 * extra - previous, extra))
+        put(rows[springs.size + index].intercept, choose(done, 2 * extra - previous, extra))
         put(lean.previous, choose(done, extra, previous))
-    for index in range(tables.first_arm_row):
-        row = rows[index]
-        strain, memory = get(row.strain), get(row.memory)
-        memory = choose(done, 2 * rate * strain - memory, memory)
-        put(row.memory, memory)
-        elastic = get(row.slope) * strain + get(row.intercept)
-        put(row.force, elastic + get(row.damping) * (rate * strain - memory))
-    for index in range(tables.first_drift_row, rows.size):
-        drift = get(rows[index].strain)
-        peak = maximum(peak, maximum(drift, zero - drift))
-    put(head.peak, choose(done, peak, get(head.peak)))
-    for index in range(system.movers.size):
-        mover = system.movers[index]
-        rated = rate * get(system.unknowns[tables.mover_unknowns[index]].displacement)
-        position, velocity = get(mover.position_memory), get(mover.velocity_memory)
-        velocity = choose(done, 2 * rate * (rated - position) - velocity, velocity)
-        position = choose(done, 2 * rated - position, position)
-        put(mover.position_memory, position)
-        put(mover.velocity_memory, velocity)
-        put(mover.velocity, rated - position)
-        put(mover.acceleration, rate * (rated - position) - velocity)
 
 
-@spliced
+@called
 def _advance(system: System, running: int, done: int) -> tuple[int, int]:
     """The lanes that still run, and those of them that take the next correction."""
+    short_loops()
     head, moving = system.head[0], 0
     for lane in range(LANES):
         run, bit = system.runs[lane], 1 << lane
@@ -181,17 +177,46 @@ def _advance(system: System, running: int, done: int) -> tuple[int, int]:
             continue
         run.passes += 1
         if done & bit:
-            run.steps += 1
-            run.solved = run.tries = run.relaxed = run.rebuilt = 0
-            if head.peak[lane] > run.limit:
-                run.outcome = _COLLAPSE
-            elif run.steps == run.length:
-                run.outcome = _STABLE
+            _count_step(run, head.peak[lane])
         elif run.tries > MOST_TRIES:
-            run.outcome = _LOST
+            run.outcome = _LOST if run.steps < run.length else _STABLE
         if run.outcome:
             running ^= bit
         elif not run.shortened:
-            head.drive[lane] = run.scale * _number_at(run.ground + 8 * run.steps)
+            if not run.solved:
+                _drive(system, lane)
             run.solved, moving = run.solved + 1, moving | bit
     return running, moving
+
+
+@inline
+def _count_step(run: Row, peak: float) -> None:
+    run.steps += 1
+    run.solved = run.tries = run.relaxed = run.rebuilt = 0
+    if run.steps <= run.length:
+        run.peak = peak
+    if peak > run.limit:
+        run.outcome = _COLLAPSE if run.steps <= run.length else _STABLE
+    elif run.steps == run.length + run.tail:
+        run.outcome, run.rested = _STABLE, 1
+
+
+@inline
+def _drive(system: System, lane: int) -> None:
+    """Set the ground's acceleration for a lane's next step. `rest` says what follows a record."""
+    run, head, past = (
+        system.runs[lane],
+        system.head[0],
+        system.runs[lane].steps - system.runs[lane].length,
+    )
+    for direction in range(system.grounds.size):
+        ground = system.grounds[direction]
+        if past >= 0:
+            ground.drive[lane] *= 0.0 if past else run.recoil
+        elif run.ground[direction]:
+            ground.drive[lane] = run.scale * number_at(run.ground[direction] + 8 * run.steps)
+    if past >= 0:
+        head.weight[lane] = number_at(run.weights + 8 * past)
+    if past == 0:
+        head.next_rate[lane] = run.tail_rate
+        require(system, lane, FIXING)
