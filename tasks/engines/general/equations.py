@@ -17,14 +17,22 @@ from sidesway.tasks.engines.general.model import Model, Rayleigh
 from sidesway.tasks.engines.general.reading import blamed
 from sidesway.tasks.engines.general.ties import Unknowns
 from sidesway.tasks.engines.materials import MATERIALS
-from sidesway.tasks.engines.materials.elastic import linear
-from sidesway.tasks.engines.materials.material import Arguments, Material, at_rest, header
+from sidesway.tasks.engines.materials.material import (
+    Arguments,
+    Material,
+    at_rest,
+    header,
+    link_dashpots,
+)
 from sidesway.tasks.engines.own.recording import Layout
 
 
 @dataclass(eq=False)
 class Row:
-    """`material` is a row at rest. A lean has the `axial` row and the tag of its element."""
+    """`material` is a row at rest, and `dashpot` the place in it of the first that needs a rate.
+
+    A lean has the `axial` row and the tag of its element.
+    """
 
     shape: Shape
     slope: float = 0.0
@@ -32,6 +40,7 @@ class Row:
     weight: float = 1.0
     rayleigh: Rayleigh = field(default_factory=Rayleigh)
     material: Floats | None = None
+    dashpot: int = 0
     axial: "Row | None" = None
     element: int | None = None
 
@@ -149,20 +158,24 @@ class Equations:
         return [springs[index] for index in order if springs[index] in kept], leans
 
     def _spring(self, spring: Spring, parts: Parts, factors: Rayleigh) -> Row:
-        modulus, viscosity, material = 1.0, 0.0, None
+        modulus, viscosity, material, dashpot = 1.0, 0.0, None, 0
         if spring.material is not None:
             command = self.model.materials[spring.material]
             kind, _, *arguments = command.arguments
             with blamed(command):
-                straight = linear(arguments) if kind == "Elastic" else None
+                straight = MATERIALS[kind].linear(arguments) if kind in MATERIALS else None
             if straight:
                 modulus, viscosity = straight
             else:
                 material = self._material(spring.material)
                 modulus = float(header(material)["tangent"])
+                if parts.viscous:
+                    defined = self._definitions(spring.material)
+                    with blamed(command):
+                        dashpot = link_dashpots(material, spring.material, defined)
         slope = spring.weight * modulus
         damping = slope * sum(factors[1:]) + spring.weight * viscosity * parts.viscous
-        return Row(spring.shape, slope, damping, spring.weight, factors, material)
+        return Row(spring.shape, slope, damping, spring.weight, factors, material, dashpot)
 
     def _material(self, tag: int) -> Floats:
         if tag not in self._materials:

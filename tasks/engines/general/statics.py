@@ -100,6 +100,7 @@ class Statics:
         for note, row in zip(notes, equations.springs, strict=True):
             assert row.material is not None
             note["place"], note["weight"], note["elastic"] = 8 * place, row.weight, row.slope
+            note["dashpot"] = row.dashpot
             note["constant"] = row.rayleigh.initial * row.slope
             note["current"] = row.rayleigh.current * row.weight
             note["committed"] = row.rayleigh.committed * row.weight

@@ -29,6 +29,7 @@ from sidesway.tasks.engines.materials import (
     steel02,
     steel4,
     steel_mpf,
+    viscous,
 )
 
 _MODULES = (
@@ -60,5 +61,6 @@ _MODULES = (
     steel02,
     steel4,
     steel_mpf,
+    viscous,
 )
 MATERIALS = {name: module.MATERIAL for module in _MODULES for name in module.MATERIAL.names}

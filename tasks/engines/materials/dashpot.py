@@ -1,9 +1,10 @@
 """What the materials that feel a strain rate share.
 
 Such a row works out its own `speed` as Newmark's average acceleration does, from its `rate`, which
-is 2 / Δt. The engine sets that before a time history. It stays zero in a static analysis, and in an
-element that does not tell its materials their rates. The viscous stress is part of the stress and
-of the slope, and not of the tangent, so a material that holds this one needs to know nothing.
+is 2 / Δt. The kernel sets that at each step, and goes on by `link` to the spring's next dashpot. It
+stays zero in a static analysis, and in an element that tells its materials no rates. The viscous
+stress is part of the stress and of the slope, and not of the tangent, so a material that holds this
+one needs to know nothing.
 """
 
 import math
@@ -11,7 +12,7 @@ import math
 from sidesway.tasks.engines.fast.jit import Row, inline
 from sidesway.tasks.engines.fast.rules import Piece
 
-DASHPOT = ("viscosity", "rate", "speed")
+DASHPOT = ("viscosity", "rate", "link", "speed")
 
 
 @inline

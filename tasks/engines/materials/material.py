@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -107,8 +108,6 @@ Defined = Mapping[int, tuple[Material, Arguments]]
 def at_rest(tag: int, defined: Defined, *, compiled: bool = True) -> Floats:
     """The row of a defined material, followed by those of the materials that it holds."""
     material, arguments = defined[tag]
-    if material.viscous(arguments):
-        raise UnsupportedError("its viscosity")
     row = np.zeros(1, material.layout)
     parts = [at_rest(arguments[i], defined, compiled=compiled) for i in material.parts(arguments)]
     given = list(arguments)
@@ -119,6 +118,29 @@ def at_rest(tag: int, defined: Defined, *, compiled: bool = True) -> Floats:
     header(whole)["rule"] = material.address if compiled else 0
     header(whole)["size"] = whole.nbytes
     return whole
+
+
+def link_dashpots(row: Floats, tag: int, defined: Defined) -> int:
+    """The place in that row of the first dashpot's `rate`, or zero. Each then gives the next's."""
+    places = [*_rate_places(tag, defined), 0]
+    for place, following in pairwise(places):
+        row[place + 1] = following
+    return places[0]
+
+
+def _rate_places(tag: int, defined: Defined) -> list[int]:
+    material, arguments = defined[tag]
+    found, length = [], material.layout.itemsize // 8
+    if material.viscous(arguments):
+        found.append(offset_of(material.layout, "rate") // 8)
+    parts = [arguments[place] for place in material.parts(arguments)]
+    for index, part in enumerate(parts):
+        if places := _rate_places(part, defined):
+            if not material.shares_rate:
+                raise UnsupportedError("a part that depends on its strain rate")
+            before = sum(len(at_rest(other, defined, compiled=False)) for other in parts[:index])
+            found += [length + before + place for place in places]
+    return found
 
 
 def header(row: Floats) -> Any:

@@ -2,6 +2,8 @@
 
 import pytest
 
+from sidesway.tasks.engines.commands import UnsupportedError
+
 STEEL = "Steel02", 30.0, 60.0, 0.03, 18.0, 0.925, 0.15
 FLAG = 60.0, 4.0, 30.0, 0.6
 BACKBONE = 30.0, 0.5, 36.0, 1.5, 38.0, 2.5, 20.0, 5.0, 10.0, 9.0
@@ -20,6 +22,13 @@ MATERIALS = {
     "Steel4": [("Steel4", 30.0, 60.0, *RESTRAINED)],
     "SteelMPF": [("SteelMPF", 30.0, 26.0, 60.0, 0.02, 0.03, 10.0, 0.925, 0.15)],
     "HystereticSM": [("HystereticSM", "-posEnv", *BACKBONE, "-pinch", 0.6, 0.4, "-beta", 0.2)],
+}
+VISCOUS = {
+    **{f"alpha {alpha}": [("Viscous", 6.0, alpha)] for alpha in (0.4, 0.7, 1.0, 1.5)},
+    "in Parallel": [STEEL, ("Viscous", 4.0, 0.5), ("Parallel", 2, 1, 2, "-factors", 0.5, 1.0, 0.7)],
+    "in MinMax": [("Viscous", 4.0, 0.5, 1e-6), ("MinMax", 1, "-max", 1.5)],
+    "Elastic in Parallel": [STEEL, ("Elastic", 5.0, 1.0, 9.0), ("Parallel", 1, 2)],
+    "ElasticMultiLinear": [("ElasticMultiLinear", 1.5, *POINTS)],
 }
 ELEMENTS = "zeroLength", "truss", "twoNodeLink"
 
@@ -57,6 +66,9 @@ def compare(ops, shaking, rayleigh):
         ours, theirs = (engine.respond(shaking(seed), scale) for engine in (fast, opensees))
         assert ours.outcome == theirs.outcome and ours.steps == theirs.steps
         assert ours.max_drift == pytest.approx(theirs.max_drift, rel=2e-4)
+        # These come from a tail of longer steps, of which the dashpots must be told.
+        residual = pytest.approx(theirs.demands.residual_drifts, abs=1e-3 * theirs.max_drift)
+        assert ours.demands.residual_drifts == residual
 
 
 DAMPING = (0.3, 0.002, 0.0, 0.0), (0.3, 0.0, 0.002, 0.0), (0.3, 0.0, 0.0, 0.002)
@@ -75,3 +87,18 @@ def test_that_shaking_breaks_the_fatigued_steel(ops, shaking):
     chain(whole, [STEEL], "truss")
     broken, sound = (m.engines([1, 2, 3])[0].respond(shaking(1), 1.0) for m in (ops, whole))
     assert broken.max_drift != pytest.approx(sound.max_drift, rel=0.05)
+
+
+@pytest.mark.parametrize("way", range(3))
+@pytest.mark.parametrize("name", VISCOUS)
+def test_dashpots(ops, shaking, name, way):
+    # With -doRayleigh, OpenSees' zeroLength leaves its dashpots out of the matrix, and diverges.
+    chain(ops, VISCOUS[name], ELEMENTS[way], [len(VISCOUS[name])] * (way == 0))
+    compare(ops, shaking, DAMPING[(way + list(VISCOUS).index(name)) % 3])
+
+
+def test_a_dashpot_in_series_is_refused(ops):
+    """OpenSees gives each part the strain rate of the whole, which is no model of anything."""
+    chain(ops, [("Viscous", 4.0, 0.5), ("Elastic", 50.0), ("Series", 1, 2)], "truss")
+    with pytest.raises(UnsupportedError, match=r"Series.*strain rate"):
+        ops.engines([1, 2, 3])

@@ -51,6 +51,7 @@ FIELDS = {
 NOTE = np.dtype(
     [
         ("place", "i8"),  # of its material, in bytes from the lane's first
+        ("dashpot", "i8"),  # the place of its first one's rate, in doubles from there, or zero
         ("trial", "i8"),  # the address of its copy, if its rule has been called in this step
         *[(name, "f8") for name in ("weight", "elastic", "strongest", "farthest")],
         # Rayleigh damping: its constant part, and the factors on the two tangents.

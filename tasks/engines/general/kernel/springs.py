@@ -35,6 +35,10 @@ def touch(system: System, lane: int, spring: int) -> None:
     kept = _materials(system, lane, 0) + note.place
     if header_at(kept).strain != bounds.converged[lane]:
         strained(kept, bounds.converged[lane])
+    first, dashpot = (kept - address_of(system.materials[0])) // 8, note.dashpot
+    while dashpot:
+        system.materials[first + dashpot].bits = system.head[0].rate[lane]
+        dashpot = int(system.materials[first + dashpot + 1].bits)
     note.trial, note.gap_low, note.gap_high = _materials(system, lane, 1) + run.copied, 0.0, 0.0
     run.copied += header_at(kept).size
     bounds.low[lane], bounds.high[lane] = -math.inf, math.inf
