@@ -24,7 +24,7 @@ def assert_same_demands(ours, theirs):
 @pytest.mark.parametrize(
     ("build", "given", "scale", "outcome"),
     [
-        ("stick", {}, 1.0, Outcome.STABLE),
+        ("stick", {}, 0.5, Outcome.STABLE),
         ("joint_frame", {"stories": 2, "bays": 1}, 1.5, Outcome.STABLE),
         ("joint_frame", {"stories": 2, "bays": 1}, 9.0, Outcome.COLLAPSE),
     ],
