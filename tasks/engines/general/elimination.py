@@ -73,7 +73,7 @@ def eliminate(coupled: sparse.csr_array) -> Elimination:
             heights[rows[0]] = max(heights[rows[0]], heights[column] + 1)
     # Columns of one height in the tree wait on none of the others, so a processor overlaps them.
     counts = np.array([len(rows) for rows in lists], np.int64)
-    order = np.lexsort((counts, heights))
+    order = np.lexsort((counts, np.array(heights)))
     moved, counts = np.argsort(order), counts[order]
     below = moved[np.array([row for column in order for row in lists[column]], np.int64)]
     starts = np.append(0, counts.cumsum())
