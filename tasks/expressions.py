@@ -88,6 +88,14 @@ class _Call(NamedTuple):
     arguments: int
 
 
+class _Step(NamedTuple):
+    """A constant, a variable, or a function of earlier steps, of which no later one needs `spent`."""
+
+    what: np.float64 | str | Callable[..., Any]
+    operands: tuple[int, ...]
+    spent: tuple[int, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Expression:
     """Parsed arithmetic. `names` are the variables that it uses, in order of appearance.
@@ -98,19 +106,40 @@ class Expression:
     text: str
     names: tuple[str, ...]
     is_condition: bool
-    _postfix: tuple[np.float64 | str | _Call, ...]
+    _steps: tuple[_Step, ...]
 
     def __call__(self, values: Mapping[str, ArrayLike]) -> Floats:
         """The value in the broadcast shape of all `values`; NaN, unwarned, where undefined."""
-        stack: list[Any] = []
+        results: list[Any] = []
         with np.errstate(all="ignore"):
-            for step in self._postfix:
-                if isinstance(step, _Call):
-                    stack[-step.arguments :] = [step.function(*stack[-step.arguments :])]
+            for what, operands, spent in self._steps:
+                if callable(what):
+                    results.append(what(*[results[operand] for operand in operands]))
+                    for operand in spent:
+                        results[operand] = None
                 else:
-                    stack.append(np.asarray(values[step], float) if isinstance(step, str) else step)
+                    results.append(np.asarray(values[what], float) if isinstance(what, str) else what)
         shape = np.broadcast_shapes(*{np.shape(value) for value in values.values()})
-        return np.array(np.broadcast_to(stack[0], shape), float)
+        if operands and isinstance(results[-1], np.ndarray) and results[-1].shape == shape:
+            return results[-1]
+        return np.array(np.broadcast_to(results[-1], shape), float)
+
+
+def _steps(postfix: Iterable[np.float64 | str | _Call]) -> tuple[_Step, ...]:
+    """The operations in order, with a part that is written twice worked out once."""
+    places: dict[tuple[Any, tuple[int, ...], bool], int] = {}
+    stack: list[int] = []
+    for item in postfix:
+        what, count = item if isinstance(item, _Call) else (item, 0)
+        operands = tuple(reversed([stack.pop() for _ in range(count)]))
+        # 0.0 and -0.0 are equal, but divide differently.
+        key = what, operands, isinstance(what, float) and bool(np.signbit(what))
+        stack.append(places.setdefault(key, len(places)))
+    last_use = {each: place for (_, operands, _), place in places.items() for each in operands}
+    return tuple(
+        _Step(what, operands, tuple(each for each in operands if last_use[each] == place))
+        for (what, operands, _), place in places.items()
+    )
 
 
 def parse(text: str, names: Iterable[str], source: str = "expression") -> Expression:
@@ -121,7 +150,7 @@ def parse(text: str, names: Iterable[str], source: str = "expression") -> Expres
     is_condition = parser.operation(_OR, depth=0)
     parser.expect("", "an operator such as * or +")
     used = tuple(dict.fromkeys(step for step in parser.postfix if isinstance(step, str)))
-    return Expression(text, used, is_condition, tuple(parser.postfix))
+    return Expression(text, used, is_condition, _steps(parser.postfix))
 
 
 def spell(name: str) -> str:

@@ -10,9 +10,9 @@ import numpy as np
 from sidesway.tasks.reliability import adaptive, importance, subset
 from sidesway.tasks.reliability.limit_state import LimitState, Side
 from sidesway.tasks.reliability.monte_carlo import Count
+from sidesway.tasks.reliability.one_box import one_box
 from sidesway.tasks.reliability.result import ReliabilityResult, detailed, disagree, doubted
 from sidesway.tasks.reliability.tally import Tally
-from sidesway.tasks.reliability.weighted import weighted
 
 # Shares of max_calls.
 _LEVEL, _PLAIN, _FIRST_BLOCK, _RESERVE = 0.01, 0.5, 0.1, 0.08
@@ -57,7 +57,7 @@ def _rare(
     if result.converged and not _confirms(checks["subset"], result):
         # Subset simulation follows the slope of g, which may lead away from the main region.
         with g.keeping(max(g.remaining - 4 * reserve, 0)):
-            checks["weighted"] = weighted(g, rng, max(target_cov, 0.05))
+            checks["weighted"] = one_box(g, rng, max(target_cov, 0.05))
     return _checked(result, "adaptive importance", checks)
 
 

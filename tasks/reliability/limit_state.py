@@ -8,6 +8,7 @@ import numpy as np
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.reliability.normals import normals
 from sidesway.tasks.reliability.problem import Problem
+from sidesway.tasks.sampling.marginals import Marginal
 
 # Farther out, some distributions overflow, and no probability of any use is left.
 FARTHEST = 30.0
@@ -55,14 +56,24 @@ class LimitState:
     def at(self, u: Floats) -> float:
         return float(self(u[None])[0])
 
-    def at_random(self, rng: np.random.Generator, count: int) -> Floats:
-        """g at points drawn from the variables' own distribution."""
-        random = self.problem.random
-        if random.cholesky is not None:
+    def at_random(self, rng: np.random.Generator, count: int, is_long: bool = False) -> Floats:
+        """g at points drawn from the variables' own distribution.
+
+        A long run repays the loading of compiled code, which draws other points than NumPy does.
+        """
+        random, draw, mapped = self.problem.random, normals, _from_normal
+        if is_long:
+            from sidesway.tasks.reliability import compiled
+
+            draw, mapped = compiled.normals, compiled.from_normal
+        elif random.cholesky is not None:
             return self(normals(rng, self.dimension, count).T)
-        z = iter(normals(rng, sum(not each.draw for each in random.marginals), count))
+        if random.cholesky is not None:
+            z = random.cholesky @ draw(rng, self.dimension, count)
+            return self.at_values(list(map(mapped, random.marginals, z)), count)
+        rows = iter(draw(rng, sum(not each.draw for each in random.marginals), count))
         columns = [
-            each.draw(rng, count) if each.draw else each.from_normal(next(z))
+            each.draw(rng, count) if each.draw else mapped(each, next(rows))
             for each in random.marginals
         ]
         return self.at_values(columns, count)
@@ -83,6 +94,10 @@ class LimitState:
         """The variables at one point."""
         random = self.problem.random
         return dict(zip(random.names, random.values(u).tolist(), strict=True))
+
+
+def _from_normal(marginal: Marginal, z: Floats) -> Floats:
+    return marginal.from_normal(z)
 
 
 class Side:

@@ -12,6 +12,8 @@ from sidesway.tasks.reliability.result import Distribution, ReliabilityResult
 from sidesway.tasks.reliability.tally import Tally
 
 _FIRST_BLOCK, _BINS = 200, 60
+# A run that needs more samples than the first is long, which shows once it has had the second.
+_LONG_RUN, _SHOWN = 200_000, 10_000
 
 
 class Count(Tally):
@@ -30,7 +32,9 @@ class Count(Tally):
 
     def complete(self, rng: np.random.Generator) -> ReliabilityResult:
         for size in self.blocks(_FIRST_BLOCK):
-            self.add_values(self.g.at_random(rng, size))
+            needed = min(self.count * self.shortfall**2, self.g.max_calls)
+            is_long = self.count >= _SHOWN and needed > _LONG_RUN
+            self.add_values(self.g.at_random(rng, size, is_long))
             # More samples cannot narrow what undefined points leave open.
             if self.undefined > max(1000, self.total):
                 break
@@ -47,7 +51,7 @@ def histogram(
     """Spend all calls on one batch. By default the thresholds span its first block."""
     tally, edges, counts = Count(g, target_cov), np.unique(thresholds), np.zeros(1)
     while g.remaining:
-        values = g.at_random(rng, min(g.block, g.remaining))
+        values = g.at_random(rng, min(g.block, g.remaining), g.max_calls > _LONG_RUN)
         if not edges.size:
             edges = _span(values)
         tally.add_values(values)

@@ -6,13 +6,21 @@ Both tails are computed from their own side, so the maps stay exact where Φ(z) 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.errors import InputError
+
+
+class Law(NamedTuple):
+    """A variable that is median + spread·z or, if `is_log`, median·exp(spread·z)."""
+
+    median: float
+    spread: float
+    is_log: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +34,11 @@ class Marginal:
     std: float
     from_normal: Callable[[Floats], Floats]
     draw: Callable[[np.random.Generator, int], Floats] | None = None
+    law: Law | None = None
 
 
 def normal(mean: float, std: float) -> Marginal:
-    return Marginal(mean, std, lambda z: mean + std * z)
+    return Marginal(mean, std, lambda z: mean + std * z, law=Law(mean, std, False))
 
 
 def lognormal(mean: float, std: float) -> Marginal:
@@ -40,7 +49,8 @@ def lognormal(mean: float, std: float) -> Marginal:
 def lognormal_by_median(median: float, log_std: float) -> Marginal:
     mean = median * math.exp(log_std**2 / 2)
     std = mean * math.sqrt(math.expm1(log_std**2))
-    return Marginal(mean, std, lambda z: median * np.exp(log_std * z))
+    law = Law(median, log_std, True)
+    return Marginal(mean, std, lambda z: median * np.exp(log_std * z), law=law)
 
 
 def gumbel(mean: float, std: float) -> Marginal:
