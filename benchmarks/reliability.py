@@ -1,10 +1,11 @@
 """Monte Carlo's speed beside OpenTURNS and its memory; or, with --coverage, the 95% intervals.
 
-OpenTURNS comes with the `bench` extra. Exits with 1 if a figure falls short.
+Times are CPU times. OpenTURNS comes with the `bench` extra. Exits with 1 if a figure falls short.
 """
 
 import argparse
 import csv
+import statistics
 import sys
 import time
 import tomllib
@@ -60,12 +61,12 @@ def theirs(event, block):
 
 
 def rate(run, *arguments):
-    """Samples a second at best, and the estimate."""
+    """Samples a CPU second at best, and the estimate."""
     best = 0.0
     for _ in range(REPEATS):
-        start = time.perf_counter()
+        start = time.process_time()
         samples, pf = run(*arguments)
-        best = max(best, samples / (time.perf_counter() - start))
+        best = max(best, samples / (time.process_time() - start))
     return best, pf
 
 
@@ -79,37 +80,37 @@ def peak_bytes(samples):
 
 def speed():
     passed = True
-    print("million samples a second   Sidesway  OpenTURNS (best block)  ratio")
+    print("million a CPU second       Sidesway  OpenTURNS (best block)  ratio")
     for name in NAMES:
         event, (own, own_pf) = openturns_event(name), rate(ours, name, SAMPLES)
         (peer, peer_pf), block = max((rate(theirs, event, size), size) for size in BLOCK_SIZES)
         print(f"{name:26} {own / 1e6:8.1f} {peer / 1e6:10.1f} ({block:9,}) {own / peer:7.1f}")
-        passed &= own >= 2 * peer and abs(own_pf / peer_pf - 1) < 0.25
+        passed &= own >= 6 * peer and abs(own_pf / peer_pf - 1) < 0.25
     few, many = peak_bytes(SAMPLES), peak_bytes(50 * SAMPLES)
     print(f"peak memory: {few / 1e6:.1f} MB for 1 million samples, {many / 1e6:.1f} MB for 50")
     return passed and many < 1.2 * few
 
 
-def coverage():
+def coverage(methods):
+    """Every method on the three problems, or the methods that are named on all problems."""
     with (PROBLEMS / "expected.csv").open() as file:
         exact = {row["problem"]: float(row["pf"]) for row in csv.DictReader(file)}
     passed = True
-    print("of 100 seeds, the intervals that hold the exact Pf (and the runs that warn)")
-    print(" " * 12 + "".join(f"{name:>14}" for name in NAMES))
-    for method in SAMPLERS:
-        cells = []
-        for name in NAMES:
+    print("of 100 seeds:            converged  and hold the exact Pf  median calls")
+    for method in methods or SAMPLERS:
+        for name in exact if methods else NAMES:
             runs = [sidesway.reliability(*read(name), method=method, seed=s) for s in range(100)]
-            covered = [run.interval[0] <= exact[name] <= run.interval[1] for run in runs]
-            warned = [not run.converged for run in runs]
-            cells.append(f"{sum(covered)} ({sum(warned)})")
-            passed &= sum(covered) >= 88 or all(warned)
-        print(f"{method:12}" + "".join(f"{cell:>14}" for cell in cells), flush=True)
+            intervals = [run.interval for run in runs if run.converged]
+            held = sum(low <= exact[name] <= high for low, high in intervals)
+            calls = statistics.median(run.calls for run in runs)
+            print(f"{method:12}{name:12}{len(intervals):10}{held:23}{calls:14,.0f}", flush=True)
+            passed &= len(intervals) - held <= 12
     return passed
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--coverage", action="store_true", help="takes a few minutes")
+    parser.add_argument("--coverage", nargs="*", metavar="METHOD", help="takes a few minutes")
     warnings.simplefilter("ignore", UserWarning)
-    sys.exit(0 if (coverage if parser.parse_args().coverage else speed)() else 1)
+    methods = parser.parse_args().coverage
+    sys.exit(0 if (speed() if methods is None else coverage(methods)) else 1)

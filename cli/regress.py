@@ -54,6 +54,13 @@ def command(
     failure: Annotated[
         str, typer.Option(metavar="SIDE", help="Failure is below or above the threshold.")
     ] = "below",
+    target_cov: Annotated[
+        float | None,
+        typer.Option(metavar="X", help="Sample until Pf varies this little. [default: 0.05]"),
+    ] = None,
+    max_calls: Annotated[
+        int | None, typer.Option(metavar="N", help="The most samples at a threshold.")
+    ] = None,
     store: Annotated[
         str | None, typer.Option(metavar="S", help="Keep the result here, and write a report.")
     ] = None,
@@ -67,7 +74,8 @@ def command(
     tables = {
         "study": {"workflow": "regression", "seed": seed},
         "regression": options | {"max_terms": max_terms, "holdout": holdout, "sheet": sheet},
-        "sweep": {"thresholds": thresholds or [], "failure": failure, "inputs": _inputs(at or [])},
+        "sweep": {"thresholds": thresholds or [], "failure": failure, "inputs": _inputs(at or [])}
+        | {"target_cov": target_cov, "max_calls": max_calls},
     }
     plan = StudyFile(Path("the command line"), tables).plan()
     places: dict[str, Any] = {}
@@ -117,5 +125,7 @@ def _print(model: Regression, sweep: Sweep, places: dict[str, Any]) -> None:
     if len(sweep.thresholds):
         print_text(f"\n{describe.sweep_caption(model, sweep)}")
         print_table(describe.sweep_rows(sweep), describe.SWEEP)
+        print_text(f"\n{describe.effort_caption(sweep)}")
+        print_table(describe.effort_rows(sweep), describe.EFFORT)
     for name, place in places.items():
         print_text(f"{name}: {place}")

@@ -127,8 +127,8 @@ def _show(
         print_json(main.to_dict() | {"warnings": [*warnings, *plan.warnings]} | compared | places)
     else:
         if table:
-            header = ("method", "calls", "beta", "pf", "claimed cov", "scatter", "converged")
-            print_table((row.cells() for row in table), header)
+            header = ("method", "calls", "beta", "its spread", "pf", "claimed cov", "scatter")
+            print_table((row.cells() for row in table), (*header, "converged"))
         else:
             _print_result(main)
         for name, place in places.items():

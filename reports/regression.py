@@ -8,13 +8,13 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy import special
 
-from sidesway.reports.figures import BLUE, GRAY, GREEN, RED, Plot, literal
+from sidesway.reports import regression_sweep
+from sidesway.reports.figures import BLUE, GRAY, RED, Plot, literal
 from sidesway.reports.page import Code, Page, Section, Table, number, percent
 from sidesway.storage.store import Store
 from sidesway.tasks.regression import describe
 from sidesway.tasks.regression.dataset import stored_regression, stored_sweep
 from sidesway.tasks.regression.fit import Regression
-from sidesway.tasks.regression.sweep import Sweep
 
 _MOST_CORRELATED = 12
 
@@ -38,7 +38,7 @@ def page(store: Store) -> Page:
             ("Held-out rows in the 95% interval", percent(held.coverage[0.95])),
         ],
         answer=_answer(model, is_searched),
-        sections=[_posterior(model), _validation(model), _sweep(model, sweep)],
+        sections=[_posterior(model), _validation(model), regression_sweep.section(model, sweep)],
         warnings=[*model.warnings, *sweep.warnings],
         assumptions=_assumptions(is_searched),
     )
@@ -109,17 +109,6 @@ def _validation(model: Regression) -> Section:
     )
 
 
-def _sweep(model: Regression, sweep: Sweep) -> Section:
-    caption = describe.sweep_caption(model, sweep)
-    note = (
-        "FORM is exact where the inputs are fixed, and an approximation where they are random. "
-        "A sampled Pf has a coefficient of variation (cov); a dash means no failure was drawn."
-    )
-    plot = Plot("sweep", caption, partial(_draw_sweep, model, sweep), (6.5, 3.2))
-    rows = describe.sweep_rows(sweep)
-    return Section("Reliability", [plot, Table(note, describe.SWEEP, rows)] if rows else [])
-
-
 def _assumptions(is_searched: bool) -> list[str]:
     searched = (
         "The posterior takes the terms as known. They were chosen on most of these rows, so its "
@@ -168,28 +157,6 @@ def _draw_residuals(model: Regression, figure: Figure) -> None:
     right.axline((0, 0), slope=1, color="black", lw=0.8)
     right.set(xlabel="Normal quantile", ylabel="Standardized residual")
     right.legend(loc="upper left")
-
-
-def _draw_sweep(model: Regression, sweep: Sweep, figure: Figure) -> None:
-    left, right = figure.subplots(1, 2)
-    styles: dict[str, dict[str, Any]] = {
-        "form": {"color": BLUE, "marker": ".", "label": "FORM"},
-        "monte-carlo": {
-            "color": RED,
-            "marker": "o",
-            "mfc": "none",
-            "ls": "",
-            "label": "Monte Carlo",
-        },
-        "histogram": {"color": GREEN, "marker": "x", "ls": "", "label": "histogram"},
-    }
-    for method, style in styles.items():
-        left.plot(sweep.thresholds, sweep.pf[method], **style)
-        right.plot(sweep.thresholds, np.ma.masked_invalid(sweep.beta[method]), **style)
-    label = f"Threshold of {literal(model.target)}"
-    left.set(xlabel=label, ylabel=f"Probability of being {sweep.failure} it")
-    right.set(xlabel=label, ylabel="Reliability index β")
-    left.legend()
 
 
 def _dots(color: str) -> dict[str, Any]:

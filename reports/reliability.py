@@ -86,10 +86,10 @@ def _answer(result: ReliabilityResult) -> str:
 
 
 def _comparison(results: Sequence[ReliabilityResult]) -> list[Block]:
-    header = ("Method", "Calls", "β", "Pf", "Claimed COV", "Scatter", "Converged")
+    header = ("Method", "Calls", "β", "Its spread", "Pf", "Claimed COV", "Scatter", "Converged")
     caption = (
-        f"Means of {RUNS} runs. The scatter is the coefficient of variation between the runs, "
-        "which should be about what each run claims."
+        f"Means of {RUNS} runs. The spread is the standard deviation of β between the runs. The "
+        "scatter is the coefficient of variation of Pf, which should be about what each claims."
     )
     return [Table(caption, header, [row.cells() for row in rows(results)]), plots.scatter(results)]
 

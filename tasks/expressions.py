@@ -89,7 +89,7 @@ class _Call(NamedTuple):
 
 
 class _Step(NamedTuple):
-    """A constant, a variable, or a function of earlier steps, of which no later one needs `spent`."""
+    """A constant, a variable, or a function of earlier steps. No later step needs `spent`."""
 
     what: np.float64 | str | Callable[..., Any]
     operands: tuple[int, ...]
@@ -118,7 +118,9 @@ class Expression:
                     for operand in spent:
                         results[operand] = None
                 else:
-                    results.append(np.asarray(values[what], float) if isinstance(what, str) else what)
+                    results.append(
+                        np.asarray(values[what], float) if isinstance(what, str) else what
+                    )
         shape = np.broadcast_shapes(*{np.shape(value) for value in values.values()})
         if operands and isinstance(results[-1], np.ndarray) and results[-1].shape == shape:
             return results[-1]

@@ -8,7 +8,9 @@ import xarray as xr
 from sidesway.tasks.labeled import labeled
 from sidesway.tasks.regression.data import Data
 from sidesway.tasks.regression.fit import LEVELS, Regression, Scores
-from sidesway.tasks.regression.sweep import METHODS, Sweep
+from sidesway.tasks.regression.methods import METHODS, TARGET_COV
+from sidesway.tasks.regression.sweep import Sweep
+from sidesway.tasks.reliability.result import distribution_of
 
 _OWN = "as in the table"
 
@@ -109,6 +111,7 @@ def sweep_dataset(sweep: Sweep) -> xr.Dataset:
         "beta": (sweep.beta, "reliability index"),
         "cov": (sweep.cov, "coefficient of variation of pf"),
         "converged": (sweep.converged, "whether the method met its target"),
+        "calls": (sweep.calls, "evaluations; the histogram's are one batch for all thresholds"),
     }
     variables = {
         name: labeled(("method", "threshold"), [values[method] for method in METHODS], meaning)
@@ -118,18 +121,40 @@ def sweep_dataset(sweep: Sweep) -> xr.Dataset:
         "failure": sweep.failure,
         "inputs": json.dumps(sweep.inputs),
         "warnings": list(sweep.warnings),
+        "target_cov": sweep.target_cov,
     }
-    return xr.Dataset(variables, {"method": list(METHODS), "threshold": sweep.thresholds}, about)
+    labels = {"method": list(METHODS), "threshold": sweep.thresholds}
+    if found := sweep.distribution:
+        labels["edge"] = list(found.thresholds)
+        variables["cdf"] = labeled("edge", list(found.cdf), "probability that the target is lower")
+        variables["edge_cov"] = labeled("edge", list(found.cov), "coefficient of variation of pf")
+    return xr.Dataset(variables, labels, about)
 
 
 def stored_sweep(dataset: xr.Dataset) -> Sweep:
-    pf, cov, converged = (
-        dict(zip(_labels(dataset, "method"), dataset[name].to_numpy(), strict=True))
-        for name in ("pf", "cov", "converged")
+    """An older store has no calls and no distribution."""
+    methods = _labels(dataset, "method")
+    pf, cov, converged, calls = (
+        dict(zip(methods, dataset[name].to_numpy(), strict=True)) if name in dataset else {}
+        for name in ("pf", "cov", "converged", "calls")
     )
-    about, thresholds = dataset.attrs, dataset["threshold"].to_numpy()
-    inputs = json.loads(about["inputs"])
-    return Sweep(thresholds, about["failure"], inputs, pf, cov, converged, tuple(about["warnings"]))
+    about, distribution = dataset.attrs, None
+    if "cdf" in dataset:
+        distribution = distribution_of(
+            *(dataset[n].to_numpy() for n in ("edge", "cdf", "edge_cov"))
+        )
+    return Sweep(
+        thresholds=dataset["threshold"].to_numpy(),
+        failure=about["failure"],
+        inputs=json.loads(about["inputs"]),
+        pf=pf,
+        cov=cov,
+        converged={method: flags.astype(bool) for method, flags in converged.items()},
+        warnings=tuple(about["warnings"]),
+        calls=calls,
+        target_cov=about.get("target_cov", TARGET_COV),
+        distribution=distribution,
+    )
 
 
 def _labels(dataset: xr.Dataset, name: str) -> list:

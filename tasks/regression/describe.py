@@ -5,13 +5,15 @@ from dataclasses import asdict
 from typing import Any
 
 from sidesway.tasks.regression.fit import Regression
-from sidesway.tasks.regression.sweep import METHODS, Sweep
+from sidesway.tasks.regression.methods import METHODS
+from sidesway.tasks.regression.sweep import Sweep
 
 Rows = list[list[Any]]
 
 COEFFICIENTS = ("term", "mean", "standard error")
 SCORES = ("rows", "count", "R²", "RMSE", "MAE", "in 50% interval", "in 95% interval")
 SWEEP = ("threshold", "FORM β", "FORM Pf", "Monte Carlo Pf", "its cov", "histogram Pf", "its cov")
+EFFORT = ("method", "calls", "converged", "not at")
 
 
 def coefficients(model: Regression) -> Rows:
@@ -31,6 +33,23 @@ def sweep_rows(sweep: Sweep) -> Rows:
     for method in METHODS[1:]:
         columns += [[pf or None for pf in sweep.pf[method]], sweep.cov[method]]
     return [list(row) for row in zip(*columns, strict=True)]
+
+
+def effort_rows(sweep: Sweep) -> Rows:
+    rows = []
+    for method, calls in sweep.calls.items():
+        short = [f"{level:g}" for level in sweep.thresholds[~sweep.converged[method]]]
+        total = int(calls.max() if method == "histogram" else calls.sum())
+        listed = ", ".join([*short[:8], "…"] if short[8:] else short)
+        rows.append([method, total, f"{len(calls) - len(short)} of {len(calls)}", listed or None])
+    return rows
+
+
+def effort_caption(sweep: Sweep) -> str:
+    return (
+        "Calls over all thresholds. Sampling has converged where the cov of Pf, and of 1 - Pf, is "
+        f"within {sweep.target_cov:g}."
+    )
 
 
 def sweep_caption(model: Regression, sweep: Sweep) -> str:
@@ -53,8 +72,10 @@ def to_json(model: Regression, sweep: Sweep) -> dict[str, Any]:
     facts |= {"std": model.std, "sigma": model.sigma, "dof": model.dof, "scale": model.scale}
     facts |= asdict(model.fitted)
     facts |= {f"{name}_test": value for name, value in asdict(model.held_out).items()}
-    names = ("thresholds", "failure", "inputs", "pf", "beta", "cov", "converged")
-    return facts | {"sweep": {name: getattr(sweep, name) for name in names}}
+    names = ("thresholds", "failure", "inputs", "pf", "beta", "cov", "converged", "calls")
+    swept = {name: getattr(sweep, name) for name in (*names, "target_cov")}
+    swept["distribution"] = asdict(sweep.distribution) if sweep.distribution else None
+    return facts | {"sweep": swept}
 
 
 def _value(value: float | Mapping[str, Any]) -> str:

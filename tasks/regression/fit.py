@@ -18,7 +18,7 @@ from sidesway.tasks.expressions import parse
 from sidesway.tasks.inputs.names import quote
 from sidesway.tasks.inputs.settings import Settings, validate
 from sidesway.tasks.regression.data import Data, load_data
-from sidesway.tasks.regression.factors import allowed_powers, make_factors
+from sidesway.tasks.regression.factors import make_factors
 from sidesway.tasks.regression.posterior import Posterior, RedundantTermError, fit_posterior
 from sidesway.tasks.regression.search import search
 from sidesway.tasks.regression.split import hold_out, twin_groups
@@ -91,7 +91,7 @@ def regress(
         table: A CSV or xlsx file, a DataFrame, or a dict of columns.
         target: The column to explain.
         terms: Expressions of the columns, such as "cement/water". Add "1" for an intercept.
-            With none, products of whole powers and logarithms are searched.
+            With none, products of powers, logarithms, exponentials and waves are searched.
         inputs: The columns that the search may use; by default all that hold numbers.
         max_terms: The most terms that the search may keep, the intercept included; 10 by default.
         holdout: The share of the rows that is held out for scoring.
@@ -162,18 +162,16 @@ def check(data: Data, options: Options) -> None:
 
 
 def _search(data: Data, training: NDArray[np.bool_], max_terms: int, seed: int) -> tuple[str, ...]:
-    """The held-out rows only rule out powers that would be undefined on them."""
     rng = np.random.default_rng([seed, 1])
     rows = np.sort(rng.permutation(np.flatnonzero(training))[:_SEARCH_ROWS])
     twins = twin_groups(data)[rows]
-    powers = {name: allowed_powers(values) for name, values in data.inputs.items()}
     if len(np.unique(twins)) < _FEWEST_ROWS or not data.observed[rows].std() > 0:
         raise InputError(
             f"{data.source}: too few distinct rows to search for terms. Give the terms with --term."
         )
-    if not any(powers.values()):
+    factors = make_factors(data.inputs, rows)
+    if not factors.each:
         raise InputError(f"{data.source}: no input varies, so there is nothing to fit.")
-    factors = make_factors({name: values[rows] for name, values in data.inputs.items()}, powers)
     # The products are small, so threads only slow them, and could change the last digits.
     with threadpool_limits(1):
         found = search(factors, data.observed[rows], twins, max_terms, rng)

@@ -1,4 +1,4 @@
-"""The search for terms: products of inputs' whole powers and logarithms.
+"""The search for terms: products of inputs' whole powers, logarithms, exponentials and waves.
 
 A model's score is n·log(PRESS) plus a charge for each term and factor, as in the extended BIC of
 Chen and Chen (2008). PRESS, the sum of squared leave-one-out errors, turns down terms that bend
@@ -17,32 +17,29 @@ from sidesway.tasks.regression.factors import Factors, Term
 
 Model = frozenset[Term]
 
-_MOST_FACTORS = 5
+_MOST_FACTORS = 7
 # How many products are extended at each step, and how many of the best are scored in full.
 _BEAM, _SCORED, _FIRST_FACTORS = 6, 3, 24
 _SHAKES, _PATIENCE, _SWEEPS = 8, 4, 4
 # Errors under this share of the target's spread are rounding, and are not worth a term.
 _EXACT = 1e-10
+# The share of PRESS that an exponential or a wave must remove, however many the rows. There are so
+# many of them that some fit what related rows share, such as tests of one mix at several ages.
+_LEAST_GAIN = 0.1
 
 
 def search(
     factors: Factors, observed: Floats, twins: Integers, max_terms: int, rng: np.random.Generator
 ) -> list[Term]:
-    """Grow a model, then keep knocking terms out and regrowing it to leave local optima."""
-    searcher = _Searcher(factors, observed, twins, max_terms)
-    best = searcher.improve(frozenset({()}))
-    # Terms that fit together may each lose to a blend of them, so start from plain sums too.
-    starts = [searcher.additive(), searcher.overgrown()]
-    best = min([best, *map(searcher.improve, starts)], key=searcher.score)
-    failures = 0
-    for _ in range(_SHAKES):
-        terms = sorted(best - {()})
-        kept = rng.permutation(len(terms))[: max(len(terms) - rng.integers(2, 5), 0)]
-        start = searcher.shaken(frozenset({(), *(terms[index] for index in kept)}), rng)
-        found = min(best, searcher.improve(start), key=searcher.score)
-        best, failures = found, failures + 1 if found == best else 0
-        if failures == _PATIENCE:
-            break
+    """Powers and logarithms come first. The other factors are taken only if they do better."""
+    plain = Factors(factors.each[: factors.plain], factors.plain)
+    searcher = _Searcher(plain, observed, twins, max_terms)
+    best = searcher.settle(searcher.from_scratch(), rng)
+    if factors.each[factors.plain :]:
+        searcher = _Searcher(factors, observed, twins, max_terms)
+        found = min(map(searcher.improve, [best, searcher.additive()]), key=searcher.score)
+        is_curved = any(number >= factors.plain for term in found for number in term)
+        best = searcher.settle(found, rng) if is_curved else best
     return sorted(best, key=lambda term: (len(term), term))
 
 
@@ -53,12 +50,33 @@ class _Searcher:
         self.copies = np.bincount(twins)[twins]
         self.rows = len(np.unique(twins))
         self.squares = factors.columns**2
-        self.charges = 2 * math.log(len(factors.powers)) + 0.5 * np.abs(np.abs(factors.powers) - 1)
+        curved = max(2 * math.log(len(factors.each)), _LEAST_GAIN * self.rows)
+        is_plain = np.arange(len(factors.each)) < factors.plain
+        self.charges = np.where(is_plain, 2 * math.log(factors.plain), curved)
+        self.charges += [factor.odd for factor in factors.each]
         self.column = lru_cache(maxsize=2000)(factors.column)
         # The search comes back to the same models and terms again and again.
         self.score, self.charge = cache(self._score), cache(self._charge)
         self.propose, self.grown = cache(self._propose), cache(self._grown)
         self.fit = lru_cache(maxsize=4)(self._fit)
+
+    def from_scratch(self) -> Model:
+        """Terms that fit together may each lose to a blend of them, so start from sums too."""
+        starts = [frozenset({()}), self.additive(), self.overgrown()]
+        return min(map(self.improve, starts), key=self.score)
+
+    def settle(self, best: Model, rng: np.random.Generator) -> Model:
+        """Keep knocking terms out and regrowing the model, to leave local optima."""
+        failures = 0
+        for _ in range(_SHAKES):
+            terms = sorted(best - {()})
+            kept = rng.permutation(len(terms))[: max(len(terms) - rng.integers(2, 5), 0)]
+            start = self.shaken(frozenset({(), *(terms[index] for index in kept)}), rng)
+            found = min(best, self.improve(start), key=self.score)
+            best, failures = found, failures + 1 if found == best else 0
+            if failures == _PATIENCE:
+                break
+        return best
 
     def improve(self, model: Model) -> Model:
         """Drop, replace and add terms while that helps."""

@@ -1,8 +1,8 @@
 """The probability of failure at each of several thresholds."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,22 +13,24 @@ from sidesway.tasks.arrays import Floats
 from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.expressions import spell
 from sidesway.tasks.inputs.names import match, quote, suggest
+from sidesway.tasks.inputs.settings import validate
+from sidesway.tasks.regression import methods
 from sidesway.tasks.regression.limit_state import outside_data, regression_problem
+from sidesway.tasks.regression.methods import TARGET_COV, Precision
 from sidesway.tasks.regression.posterior import Posterior
-from sidesway.tasks.reliability.methods import Options, solve
 from sidesway.tasks.reliability.problem import Problem
+from sidesway.tasks.reliability.result import Distribution
 
-METHODS = ("form", "monte-carlo", "histogram")
 MAX_THRESHOLDS = 200
-_SAMPLES = 200_000
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """`pf`, `beta`, `cov` and `converged` have an array along `thresholds` for each method.
+    """`pf`, `beta`, `cov`, `converged` and `calls` have an array along `thresholds` a method.
 
     `inputs` holds each input's value or distribution. FORM is exact where all are fixed, and an
-    approximation otherwise. NaN stands where a method has no answer.
+    approximation otherwise. NaN stands where a method has no answer. The histogram's calls are
+    one batch that all thresholds share. Its `distribution` is the target's, with the `cov` of Pf.
     """
 
     thresholds: Floats
@@ -38,6 +40,9 @@ class Sweep:
     cov: Mapping[str, Floats]
     converged: Mapping[str, Any]
     warnings: tuple[str, ...]
+    calls: Mapping[str, Any] = field(default_factory=dict)
+    target_cov: float = TARGET_COV
+    distribution: Distribution | None = field(default=None, repr=False)
 
     @property
     def beta(self) -> dict[str, Floats]:
@@ -52,6 +57,8 @@ def sweep_thresholds(
     failure: str = "below",
     correlation: ArrayLike | None = None,
     seed: int = 0,
+    target_cov: float | None = None,
+    max_calls: int | None = None,
 ) -> Sweep:
     """The probability that a regression's target is below, or above, each threshold.
 
@@ -63,8 +70,13 @@ def sweep_thresholds(
         failure: "below" or "above".
         correlation: The matrix of `inputs`, in their order.
         seed: For Monte Carlo and the histogram.
+        target_cov: The coefficient of variation that they should reach; 0.05 by default.
+        max_calls: The histogram's samples, and Monte Carlo's most at a threshold. By default
+            200,000, and more for a finer target.
     """
-    result = sweep(model, thresholds, inputs or {}, failure, correlation, seed)
+    given = {"target_cov": target_cov, "max_calls": max_calls}
+    precision = validate(Precision, given, "sweep_thresholds")
+    result = sweep(model, thresholds, inputs or {}, failure, correlation, seed, precision)
     for message in result.warnings:
         warn(message)
     return result
@@ -77,6 +89,7 @@ def sweep(
     failure: str,
     correlation: ArrayLike | None,
     seed: int,
+    precision: Precision,
 ) -> Sweep:
     if failure not in ("below", "above"):
         raise InputError(f'failure is {quote(failure)}. Use "below" or "above".')
@@ -99,16 +112,27 @@ def sweep(
     elif not len(levels):
         levels = _round_levels(typical)
     problems = [problem(level) for level in levels]
-    columns = {
-        "form": _each(problems, method="form"),
-        "monte-carlo": _each(problems, method="monte-carlo", seed=seed, max_calls=_SAMPLES),
-        "histogram": _histogram(problem(0), sign * levels, seed + 1),
+    batch, distribution = methods.histogram(problem(0), sign, levels, typical, precision, seed + 1)
+    sampling = {"seed": seed, "target_cov": precision.target, "max_calls": precision.samples}
+    tables = {
+        "form": methods.each(problems, method="form"),
+        "monte-carlo": methods.each(problems, method="monte-carlo", **sampling),
+        "histogram": batch,
     }
-    pf = {method: table[:, 0] for method, table in columns.items()}
-    cov = {method: table[:, 1] for method, table in columns.items()}
-    converged = {method: table[:, 2] == 1 for method, table in columns.items()}
+    pf, cov, met, calls = ({name: t[:, k] for name, t in tables.items()} for k in range(4))
+    converged = {name: flags == 1 for name, flags in met.items()}
+    calls = {name: counts.astype(int) for name, counts in calls.items()}
     notes += _doubts(levels, pf, cov, converged)
-    return Sweep(levels, failure, inputs, pf, cov, converged, tuple(notes))
+    if (
+        precision.target_cov
+        and (short := ~(converged["monte-carlo"] | converged["histogram"])).any()
+    ):
+        notes.append(
+            f"{precision.samples:,} samples fall short of target_cov = {precision.target:g} at "
+            f"{_listed(levels[short])}. Raise max_calls."
+        )
+    found = (pf, cov, converged, tuple(notes), calls, precision.target, distribution)
+    return Sweep(levels, failure, inputs, *found)
 
 
 def _complete(model: Posterior, given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
@@ -150,26 +174,6 @@ def _round_levels(values: Floats) -> Floats:
     return np.array([float(f"{count * step:.12g}") for count in counts])
 
 
-def _each(problems: Sequence[Problem], **options: Any) -> Floats:
-    """For each problem, a row of Pf, its coefficient of variation, and 1 if it converged."""
-    results = [solve(problem, Options(**options)) for problem in problems]
-    return np.array([(r.pf, r.cov, r.converged) for r in results], float).reshape(-1, 3)
-
-
-def _histogram(problem: Problem, margins: Floats, seed: int) -> Floats:
-    """The same rows, from one batch of samples."""
-    if not len(margins):
-        return np.empty((0, 3))
-    options = {"method": "histogram", "seed": seed, "max_calls": _SAMPLES}
-    found = solve(
-        problem, Options.model_validate(options | {"thresholds": sorted(margins)})
-    ).distribution
-    assert found
-    places = np.searchsorted(found.thresholds, margins)
-    pf, cov = np.take(found.cdf, places), np.take(found.cov, places)
-    return np.column_stack([pf, cov, (cov > 0) & (cov <= 0.05)])
-
-
 def _doubts(
     levels: Floats,
     pf: Mapping[str, Floats],
@@ -181,10 +185,16 @@ def _doubts(
     gap = np.abs(pf["form"] - sampled) - 4 * cov["histogram"] * sampled
     faults = {
         "FORM did not converge": ~converged["form"],
-        "FORM differs from sampling by over 20%": converged["histogram"] & (gap > 0.2 * rarer),
+        "FORM differs from sampling by over 20%": (cov["histogram"] > 0)
+        & (cov["histogram"] <= TARGET_COV)
+        & (gap > 0.2 * rarer),
     }
     return [
-        f"{fault} at {', '.join(f'{level:g}' for level in levels[where][:12])}: use the sampled Pf."
+        f"{fault} at {_listed(levels[where])}: use the sampled Pf."
         for fault, where in faults.items()
         if where.any()
     ]
+
+
+def _listed(levels: Floats) -> str:
+    return ", ".join(f"{level:g}" for level in levels[:12])

@@ -18,6 +18,7 @@ class Row:
     """One method's means over its runs that gave a Pf.
 
     `cov` is the coefficient of variation that a run claims, and `scatter` the one between runs.
+    `beta_spread` is the standard deviation of β between the runs where it is finite.
     """
 
     method: str
@@ -29,11 +30,13 @@ class Row:
     cov: float
     scatter: float
     approximation: bool
+    beta_spread: float
 
     def cells(self) -> tuple[object, ...]:
         name = f"{self.method} (approximation)" if self.approximation else self.method
         converged = f"{self.converged} of {self.runs}"
-        return name, round(self.calls), self.beta, self.pf, self.cov, self.scatter, converged
+        figures = self.beta, self.beta_spread, self.pf, self.cov, self.scatter
+        return name, round(self.calls), *figures, converged
 
 
 def comparison_options(options: Options) -> list[Options]:
@@ -60,9 +63,6 @@ def by_method(results: Sequence[ReliabilityResult]) -> dict[str, list[Reliabilit
 def _row(runs: Sequence[ReliabilityResult]) -> Row:
     estimates = [run.pf for run in runs if not math.isnan(run.pf)]
     pf = _mean(estimates)
-    spread = (
-        float(np.std(np.subtract(estimates, estimates[0]), ddof=1)) if estimates[1:] else math.nan
-    )
     return Row(
         method=runs[0].method,
         runs=len(runs),
@@ -71,9 +71,14 @@ def _row(runs: Sequence[ReliabilityResult]) -> Row:
         pf=pf,
         beta=runs[0].beta if runs[0].approximation else index(pf),
         cov=_mean([run.cov for run in runs]),
-        scatter=spread / pf if pf else math.nan,
+        scatter=_spread(estimates) / pf if pf else math.nan,
         approximation=runs[0].approximation,
+        beta_spread=_spread([run.beta for run in runs if math.isfinite(run.beta)]),
     )
+
+
+def _spread(values: Sequence[float]) -> float:
+    return float(np.std(np.subtract(values, values[0]), ddof=1)) if values[1:] else math.nan
 
 
 def conflicts(results: Sequence[ReliabilityResult]) -> list[str]:

@@ -8,7 +8,7 @@ from scipy import special
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.reliability.limit_state import LimitState
-from sidesway.tasks.reliability.result import Distribution, ReliabilityResult
+from sidesway.tasks.reliability.result import ReliabilityResult, distribution_of
 from sidesway.tasks.reliability.tally import Tally
 
 _FIRST_BLOCK, _BINS = 200, 60
@@ -60,8 +60,7 @@ def histogram(
     with np.errstate(all="ignore"):
         cdf = np.cumsum(counts)[:-1] / counts.sum()
         cov = np.where(cdf > 0, np.sqrt((1 - cdf) / (cdf * counts.sum())), np.nan)
-    columns = (edges, cdf, cov, np.diff(cdf) / np.diff(edges))
-    return replace(tally.result(), distribution=Distribution(*(tuple(c.tolist()) for c in columns)))
+    return replace(tally.result(), distribution=distribution_of(edges, cdf, cov))
 
 
 def _span(values: Floats) -> Floats:

@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+import numpy as np
 from scipy import special
+
+from sidesway.tasks.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,11 @@ class ReliabilityResult:
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain values."""
         return asdict(self)
+
+
+def distribution_of(thresholds: Floats, cdf: Floats, cov: Floats) -> Distribution:
+    columns = (thresholds, cdf, cov, np.diff(cdf) / np.diff(thresholds))
+    return Distribution(*(tuple(column.tolist()) for column in columns))
 
 
 def index(pf: float) -> float:

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from sidesway.tasks.inputs.settings import Settings
 from sidesway.tasks.regression.fit import Options
+from sidesway.tasks.regression.methods import Precision
 from sidesway.tasks.regression.sweep import MAX_THRESHOLDS
 from sidesway.tasks.sampling import Variable
 
@@ -19,7 +20,7 @@ class _RegressionTable(Options):
     table: str = Field(min_length=1)
 
 
-class _SweepTable(Settings):
+class _SweepTable(Precision):
     thresholds: tuple[float, ...] = Field(default=(), max_length=MAX_THRESHOLDS)
     failure: Literal["below", "above"] = "below"
     inputs: dict[str, float | Variable] = Field(default_factory=dict)

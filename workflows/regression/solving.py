@@ -24,5 +24,5 @@ def sweep_model(study: RegressionStudy, model: Regression) -> Sweep:
     table = study.sweep
     inputs = table.model_dump()["inputs"]
     return sweep(
-        model, table.thresholds, inputs, table.failure, table.correlation, study.study.seed
+        model, table.thresholds, inputs, table.failure, table.correlation, study.study.seed, table
     )
