@@ -1,6 +1,7 @@
 """The reliability and regression figures of docs/papers.md, as Markdown.
 
-With no argument: every method on the paper's three problems, and the error that its budgets yield.
+With no argument: every method on the paper's three problems, the error that its budgets yield, and
+the regression paper's sweeps.
 With a table of Yeh's concrete tests: the term search's held-out R² over ten seeds.
 """
 
@@ -72,6 +73,22 @@ def within(label, problem, calls, seed):
     return one_box(LimitState(problem, calls), np.random.default_rng(seed), 0.05)
 
 
+def sweeps():
+    """The two normal distributions were fitted to Komasi and Hassanzadeh's FORM indices."""
+    print("\nFORM's β at each threshold")
+    for mean, std, failure, thresholds in (
+        (51.99, 6.24, "below", range(35, 61, 5)),
+        (1778, 1317, "above", (500, 1000, 2000, 3000, 4000, 5000)),
+    ):
+        table = {"y": np.tile([mean - std, mean + std], 5000)}
+        sweep = sidesway.sweep_thresholds(
+            sidesway.regress(table, "y", ["1"]), thresholds, failure=failure
+        )
+        show(
+            *(f"{y:g}: {beta:.2f}" for y, beta in zip(thresholds, sweep.beta["form"], strict=True))
+        )
+
+
 def concrete(table):
     scores = [sidesway.regress(table, "strength", seed=seed).held_out.r2 for seed in range(10)]
     print(f"held-out R²: mean {np.mean(scores):.3f}, from {min(scores):.3f} to {max(scores):.3f}")
@@ -87,3 +104,4 @@ if __name__ == "__main__":
         problems = [read(name) for name in EXACT]
         methods(problems)
         budgets(problems)
+        sweeps()

@@ -83,5 +83,4 @@ def _draw_calls(target: str, sweep: Sweep, figure: Figure) -> None:
             right.plot(sweep.thresholds, sweep.cov[method] * pf / np.minimum(pf, 1 - pf), **style)
     left.set(xlabel=f"Threshold of {target}", ylabel="Calls", yscale="log")
     right.set(xlabel=f"Threshold of {target}", ylabel="cov", yscale="log")
-    left.legend()
-    right.legend()
+    figure.legend(handles=[*left.lines, right.lines[0]], loc="outside upper center", ncols=4)

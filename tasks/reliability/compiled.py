@@ -5,13 +5,14 @@ here. The normals are good to single precision, and are scaled in double.
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.engines.fast.jit import compile_cached, entry, inline
-from sidesway.tasks.sampling.marginals import Marginal
+from sidesway.tasks.engines.fast.jit import bound, entry, inline
+from sidesway.tasks.sampling.marginals import Law, Marginal
 
 # Not a power of two, whose strides would collide in the cache.
 _LANES = 160
@@ -33,19 +34,21 @@ def normals(rng: np.random.Generator, variables: int, count: int) -> Floats:
     z = np.empty((math.ceil(size / (2 * _LANES)), 2 * _LANES))
     state = rng.bit_generator.random_raw(4 * _LANES)
     radii, angles = np.empty((2, _LANES), _SINGLE)
-    compile_cached(_fill, z, state, radii, angles)
-    _fill(z, state, radii, angles)
+    bound(_fill, z, state, radii, angles)()
     return z.ravel()[:size].reshape(variables, count)
 
 
-def from_normal(marginal: Marginal, z: Floats) -> Floats:
-    """The variable at a row of `normals`, which may be overwritten."""
-    if marginal.law is None or (marginal.law.is_log and marginal.law.spread > _WIDEST_LOG_STD):
-        return marginal.from_normal(z)
-    median, spread, is_log = marginal.law
-    compile_cached(_map, z, 0.0, 0.0, True)
-    _map(z, float(median), float(spread), is_log)
-    return z
+def from_normals(marginals: Sequence[Marginal], z: Floats) -> list[Floats]:
+    """The variables at their rows of `normals`, which are overwritten."""
+    laws = [_law(marginal) for marginal in marginals]
+    bound(_map, z, np.array([law or Law(0, 1, False) for law in laws], float))()
+    rows = zip(marginals, laws, z, strict=True)
+    return [row if law else marginal.from_normal(row) for marginal, law, row in rows]
+
+
+def _law(marginal: Marginal) -> Law | None:
+    law = marginal.law
+    return None if law and law.is_log and law.spread > _WIDEST_LOG_STD else law
 
 
 @inline
@@ -101,15 +104,18 @@ def _fill(z: Floats, state: np.ndarray, radii: np.ndarray, angles: np.ndarray) -
 
 
 @entry
-def _map(z: Floats, median: float, spread: float, is_log: bool) -> None:
-    if not is_log:
-        for place in range(len(z)):
-            z[place] = median + spread * z[place]
-        return
-    for place in range(len(z)):
-        z[place] = _series(_EXP, spread / 128 * z[place])
-    for place in range(len(z)):
-        power = z[place]
-        for _ in range(7):
-            power *= power
-        z[place] = median * power
+def _map(z: Floats, laws: Floats) -> None:
+    for line in range(len(z)):
+        row, median, spread = z[line], laws[line, 0], laws[line, 1]
+        if not laws[line, 2]:
+            for place in range(len(row)):
+                row[place] = median + spread * row[place]
+            continue
+        # exp(x) is exp(x/128), squared seven times.
+        for place in range(len(row)):
+            row[place] = _series(_EXP, spread / 128 * row[place])
+        for place in range(len(row)):
+            power = row[place]
+            for _ in range(7):
+                power *= power
+            row[place] = median * power

@@ -12,7 +12,7 @@ from sidesway.tasks.sampling.marginals import Marginal
 
 # Farther out, some distributions overflow, and no probability of any use is left.
 FARTHEST = 30.0
-_LARGEST_BLOCK, _MOST_VALUES = 16_384, 2**20
+_LARGEST_BLOCK, _LONG_BLOCK, _MOST_VALUES = 16_384, 65_536, 2**20
 
 
 class OutOfCallsError(Exception):
@@ -20,12 +20,16 @@ class OutOfCallsError(Exception):
 
 
 class LimitState:
-    """g(u) for rows u. Every evaluation passes through here, so `calls` is the true count."""
+    """g(u) for rows u. Every evaluation passes through here, so `calls` is the true count.
+
+    A run that `is_long` repays the compiling of a sampler, which draws other points than NumPy's.
+    """
 
     def __init__(self, problem: Problem, max_calls: int) -> None:
         self.problem, self.max_calls = problem, max_calls
         self.dimension = len(problem.random.names)
         self.calls = self._kept = 0
+        self.is_long = False
         self.first_undefined: dict[str, float] | None = None
 
     @property
@@ -44,7 +48,8 @@ class LimitState:
     @property
     def block(self) -> int:
         """The most points to hold at once: few enough to stay in the processor's cache."""
-        return max(min(_LARGEST_BLOCK, _MOST_VALUES // self.dimension), 1)
+        largest = _LONG_BLOCK if self.is_long else _LARGEST_BLOCK
+        return max(min(largest, _MOST_VALUES // self.dimension), 1)
 
     def __call__(self, u: Floats) -> Floats:
         if not len(u):
@@ -56,26 +61,21 @@ class LimitState:
     def at(self, u: Floats) -> float:
         return float(self(u[None])[0])
 
-    def at_random(self, rng: np.random.Generator, count: int, is_long: bool = False) -> Floats:
-        """g at points drawn from the variables' own distribution.
-
-        A long run repays the loading of compiled code, which draws other points than NumPy does.
-        """
-        random, draw, mapped = self.problem.random, normals, _from_normal
-        if is_long:
+    def at_random(self, rng: np.random.Generator, count: int) -> Floats:
+        """g at points drawn from the variables' own distribution."""
+        random, draw, mapped = self.problem.random, normals, _from_normals
+        plain = [each for each in random.marginals if not each.draw]
+        if self.is_long and plain:
             from sidesway.tasks.reliability import compiled
 
-            draw, mapped = compiled.normals, compiled.from_normal
+            draw, mapped = compiled.normals, compiled.from_normals
         elif random.cholesky is not None:
             return self(normals(rng, self.dimension, count).T)
         if random.cholesky is not None:
             z = random.cholesky @ draw(rng, self.dimension, count)
-            return self.at_values(list(map(mapped, random.marginals, z)), count)
-        rows = iter(draw(rng, sum(not each.draw for each in random.marginals), count))
-        columns = [
-            each.draw(rng, count) if each.draw else mapped(each, next(rows))
-            for each in random.marginals
-        ]
+            return self.at_values(mapped(random.marginals, z), count)
+        rows = iter(mapped(plain, draw(rng, len(plain), count)))
+        columns = [each.draw(rng, count) if each.draw else next(rows) for each in random.marginals]
         return self.at_values(columns, count)
 
     def at_values(self, columns: Sequence[Floats], count: int) -> Floats:
@@ -96,8 +96,8 @@ class LimitState:
         return dict(zip(random.names, random.values(u).tolist(), strict=True))
 
 
-def _from_normal(marginal: Marginal, z: Floats) -> Floats:
-    return marginal.from_normal(z)
+def _from_normals(marginals: Sequence[Marginal], z: Floats) -> list[Floats]:
+    return [marginal.from_normal(row) for marginal, row in zip(marginals, z, strict=True)]
 
 
 class Side:

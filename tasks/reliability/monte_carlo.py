@@ -33,8 +33,8 @@ class Count(Tally):
     def complete(self, rng: np.random.Generator) -> ReliabilityResult:
         for size in self.blocks(_FIRST_BLOCK):
             needed = min(self.count * self.shortfall**2, self.g.max_calls)
-            is_long = self.count >= _SHOWN and needed > _LONG_RUN
-            self.add_values(self.g.at_random(rng, size, is_long))
+            self.g.is_long |= self.count >= _SHOWN and needed > _LONG_RUN
+            self.add_values(self.g.at_random(rng, size))
             # More samples cannot narrow what undefined points leave open.
             if self.undefined > max(1000, self.total):
                 break
@@ -50,8 +50,9 @@ def histogram(
 ) -> ReliabilityResult:
     """Spend all calls on one batch. By default the thresholds span its first block."""
     tally, edges, counts = Count(g, target_cov), np.unique(thresholds), np.zeros(1)
+    g.is_long = g.max_calls > _LONG_RUN
     while g.remaining:
-        values = g.at_random(rng, min(g.block, g.remaining), g.max_calls > _LONG_RUN)
+        values = g.at_random(rng, min(g.block, g.remaining))
         if not edges.size:
             edges = _span(values)
         tally.add_values(values)

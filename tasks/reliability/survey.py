@@ -26,16 +26,22 @@ def learn(side: Side, rng: np.random.Generator, size: int) -> tuple[Boxes, Cube,
     cube, found = _first_failures(side, rng, size)
     fitted, trials = boxes.unfitted(cube), _Trials(side, rng, size)
     scouts, fresh = found[:0], _scouts(side, rng, found, size)
-    for _ in range(_MOST_SURVEYS if len(fresh) else 0):
+    # The calls for a new survey and its scouts, without which no fit is kept.
+    check = 2 * size + _STEPS
+    for done in range(_MOST_SURVEYS if len(fresh) else 0):
+        if done and side.g.remaining < check + size:
+            break
         scouts = rng.permutation(np.vstack([scouts, fresh]))
         clusters = boxes.about_clusters(scouts, np.ones(len(scouts)), rng)
         broad = boxes.blend((0.5, clusters), (0.5, boxes.about_each(scouts)))
-        trials.refine(cube, broad)
+        with side.g.keeping(check):
+            trials.refine(cube, broad)
         needed = -special.ndtri(max(_OUTSIDE * trials.probability, 1e-100) / (2 * cube.dimension))
         cube = Cube(cube.dimension, max(cube.half_width, float(needed)))
         fitted = trials.boxes(cube, broad)
         u = cube.draw(rng, min(size, side.g.remaining // 2))
-        found = np.vstack([u[side.may_hold(u)], found])[:size]
+        u = u[side.may_hold(u)]
+        found = u if len(u) >= size // _PER_SCOUT + 1 else np.vstack([u, found])
         fresh = _scouts(side, rng, found, size)
         if not (fitted.weights(fresh) > _LOST * trials.probability).any():
             break

@@ -16,7 +16,7 @@ from sidesway.tasks.reliability.limit_state import LimitState, Side
 from sidesway.tasks.reliability.result import ReliabilityResult, detailed, doubted
 from sidesway.tasks.reliability.tally import Tally
 
-_BATCH, _FEWEST_EFFECTIVE = 300, 30
+_BATCH, _FEWEST_EFFECTIVE, _FEWEST_SCOUTS = 300, 30, 5
 
 
 class _Scouted(Tally):
@@ -47,15 +47,18 @@ def weighted(g: LimitState, rng: np.random.Generator, target_cov: float) -> Reli
     with g.keeping(g.max_calls // 2):
         boxes, cube, scouts = survey.learn(side, rng, size)
     tally = _Scouted(side, target_cov, float(boxes.weights(scouts).max(initial=0)))
-    likeliest = scouts[:0]
+    likeliest, is_defined = scouts[:0], False
     for count in tally.blocks(2 * size):
         u = boxes.draw(rng, count)
         values, weights = g(u), np.zeros(count)
         inside = ~(side.of(values) >= 0)
         weights[inside] = boxes.weights(u[inside])
         tally.add_weighted(side.of(values), weights)
+        is_defined |= not np.isnan(values).all()
         failed = np.vstack([likeliest, u[values < 0]])
         likeliest = failed[np.argsort(np.square(failed).sum(axis=1))[:1]]
+    if not is_defined:
+        tally.undefined = tally.count
     result = replace(tally.result(), design_point=g.named(likeliest[0]) if len(likeliest) else {})
     effective = tally.effective_size
     result = detailed(result, effective_sample_size=effective, half_width=cube.half_width)
@@ -65,4 +68,6 @@ def weighted(g: LimitState, rng: np.random.Generator, target_cov: float) -> Reli
             f"The effective sample size is {effective:.3g} of {tally.count:,} points. Neither Pf "
             "nor its error can be trusted. Raise max_calls, or use auto.",
         )
+    if result.converged and len(scouts) < _FEWEST_SCOUTS:
+        return doubted(result, "Too few scouts have checked the boxes. Raise max_calls.")
     return result

@@ -30,10 +30,14 @@ def test_the_search_finds_the_examples_equation_and_writes_nothing(command):
 
 
 def test_a_stored_fit_is_reported_and_serves_as_a_limit_state(command):
-    at = ["--at", "cement=350", "--at", "water=175", "--threshold", "30"]
+    at = ["--at", "cement=350", "--at", "water=175", "--threshold", "30", "--target-cov", "0.1"]
     code, result, _ = command(*GIVEN, *at, "--store", "fit.zarr")
     assert code == 0
     assert "cement/water" in Path(result["report"]).read_text(encoding="utf-8")
+    sweep, figures = result["sweep"], {path.stem for path in Path("fit-report-figures").iterdir()}
+    assert {"histogram", "calls"} <= figures and len(sweep["distribution"]["pdf"]) == 70
+    assert 0.05 < sweep["cov"]["monte-carlo"][0] <= sweep["target_cov"] == 0.1
+    assert sweep["calls"]["histogram"] == [200_000]
     stored = xr.open_zarr("fit.zarr", group="regression")
     assert stored["coefficient"].to_numpy().tolist() == result["mean"]
     exact = sidesway.load_regression("fit.zarr").probability_below(
@@ -70,6 +74,7 @@ def test_a_changed_sweep_is_redone_in_place(command, monkeypatch):
         (["--term", "9**9**9"], "too large"),
         (["--at", "water"], "--at 'water'"),
         (["--at", "water=gauss(175,10)"], "normal"),
+        (["--target-cov", "5"], "target_cov"),
         (["--max-terms", "3"], "limits the search"),
     ],
 )

@@ -107,6 +107,8 @@ def test_a_comparison_has_every_method_in_its_table_store_and_report(problem, co
     for row in result["methods"]:
         assert row["runs"] == 10 and row["beta"] == pytest.approx(2, abs=0.04)
         assert row["scatter"] == pytest.approx(row["cov"] or 0, rel=0.7)
+        # At β = 2, Pf changes by 2.37 times as much as β does.
+        assert row["scatter"] == pytest.approx(2.37 * row["beta_spread"], rel=0.1)
     stored = xr.open_zarr(result["store"], group="reliability")
     assert stored["pf"].shape == (11, 10) and stored["pf"][0, 0] == result["pf"]
     figures = {path.stem for path in (tmp_path / "p-report-figures").glob("*.svg")}

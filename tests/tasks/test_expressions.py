@@ -76,6 +76,14 @@ def test_a_comparison_is_told_from_a_value():
     assert not parse("(x < 0) - 0.5", "x").is_condition
 
 
+def test_repeated_parts_are_shared_and_inputs_are_never_handed_back():
+    x = np.array([1.0, 4.0])
+    twice = parse("(sqrt(x) - x)*(sqrt(x) - x) + (x - sqrt(x)) + sqrt(x)", "x")
+    assert twice({"x": x}).tolist() == [1, 8]
+    assert parse("atan2(0*x, -1) - atan2(-0*x, -1)", "x")({"x": x}) == pytest.approx(2 * math.pi)
+    assert not any(np.shares_memory(parse(text, "x")({"x": x}), x) for text in ("x", "+x"))
+
+
 def test_a_long_sum_is_not_a_deep_one():
     names = [f"x{i}" for i in range(2000)]
     assert parse(" + ".join(names), names)(dict.fromkeys(names, 1)) == 2000

@@ -90,7 +90,29 @@ def test_a_sampling_method_is_right_or_says_that_it_is_not(name, method):
         assert result.warnings and name != "rc-beam"
 
 
-@pytest.mark.parametrize("method", ["monte-carlo", "importance", "subset", "line", "weighted"])
+@pytest.mark.parametrize("name", PAPER)
+def test_weighted_simulation_converges_on_the_examples_in_a_few_thousand_calls(name):
+    path = (
+        Path(__file__).parents[2] / "examples" / "reliability" / f"{name.removeprefix('rc-')}.toml"
+    )
+    file = tomllib.loads(path.read_text("utf-8"))
+    result = sidesway.reliability(
+        file["problem"]["limit_state"], file["variables"], method="weighted"
+    )
+    assert result.converged and result.calls < 7000
+    assert result.pf == pytest.approx(EXACT[name], rel=3 * result.cov)
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        "monte-carlo",
+        *(
+            pytest.param(m, marks=pytest.mark.slow)
+            for m in ("importance", "subset", "line", "weighted")
+        ),
+    ],
+)
 def test_intervals_cover_the_truth(method):
     results = [solve("rc-beam", method=method, seed=seed, target_cov=0.1) for seed in range(100)]
     assert sum(low <= EXACT["rc-beam"] <= high for low, high in (r.interval for r in results)) >= 88

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from sidesway.tasks.errors import InputError, InputWarning
+from sidesway.tasks.expressions import parse
 from sidesway.tasks.regression.fit import regress
 
 TERMS = ["1", "cement/water", "slag/water", "fly_ash/water", "log(age)"]
@@ -26,10 +27,11 @@ def test_the_reference_fit_to_the_concrete_data(shared):
 
 
 @quiet
-def test_the_search_on_the_concrete_data(shared):
+@pytest.mark.parametrize("seeds", [2, pytest.param(5, marks=pytest.mark.slow)])
+def test_the_search_on_the_concrete_data(shared, seeds):
     path = shared / "concrete" / "uci-concrete.csv"
-    fits = [regress(path, "strength", seed=seed) for seed in range(5)]
-    assert np.mean([fit.held_out.r2 for fit in fits]) >= 0.83
+    fits = [regress(path, "strength", seed=seed) for seed in range(seeds)]
+    assert np.mean([fit.held_out.r2 for fit in fits]) >= 0.86
     assert max(len(fit.terms) for fit in fits) <= 10
 
 
@@ -79,6 +81,28 @@ def test_planted_terms_are_recovered(noise):
     fit = regress({"d": d, **data}, "y")
     found = dict(zip(fit.terms, fit.mean, strict=True))
     assert found == pytest.approx({"1": 2, "a/b": 3, "log(c)": 4, "b**2*c/a**3": -0.5}, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "terms"),
+    [
+        (1, 3, ["a*b**2*c*d/(e*f*g)"]),
+        (-2, 2, ["cos(2*c)", "b*exp(-a)"]),
+        (0, 360, ["exp(-0.01*c)", "b*sin(pi/180*a)"]),
+    ],
+)
+def test_seven_inputs_exponentials_and_waves_are_recovered(low, high, terms):
+    rng = np.random.default_rng(0)
+    data = dict(zip("abcdefg", rng.uniform(low, high, (7, 150)), strict=True))
+    columns = [parse(term, data)(data) for term in terms]
+    y = 2 + sum(column / column.std() for column in columns) + rng.normal(0, 0.03, 150)
+    assert regress(data | {"y": y}, "y").terms == ("1", *terms)
+
+
+def test_a_column_named_pi_is_not_taken_for_the_constant():
+    x, pi, noise = np.random.default_rng(0).uniform(0, 2, (3, 100))
+    fit = regress({"x": x, "pi": pi, "y": np.sin(2 * np.pi * x) + pi + noise / 20}, "y")
+    assert fit.predict({"x": 0.25, "pi": 1}) == pytest.approx(2.05, abs=0.03)
 
 
 def test_noise_gets_no_terms():

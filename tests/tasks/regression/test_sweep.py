@@ -56,6 +56,26 @@ def test_the_indices_of_komasi_and_hassanzadeh(mean, std, failure, thresholds, b
     assert sweep.beta["histogram"] == pytest.approx(betas, abs=0.05)
 
 
+@pytest.mark.parametrize("failure", ["below", "above"])
+def test_the_target_the_calls_and_the_histograms_distribution(fit, failure):
+    options = {"failure": failure, "target_cov": 0.02, "max_calls": 30_000}
+    with pytest.warns(InputWarning, match="fall short of target_cov = 0.02 at 101, 109"):
+        sweep = sweep_thresholds(fit, [101, 105, 109], {"x": 105}, **options)
+    for method in "monte-carlo", "histogram":
+        assert sweep.converged[method].tolist() == [False, True, False]
+    pf = sweep.pf["form"][1]
+    assert sweep.calls["monte-carlo"] == pytest.approx(
+        [30_000, max(pf, 1 - pf) / min(pf, 1 - pf) / 0.02**2, 30_000], rel=0.2
+    )
+    assert sweep.calls["histogram"].tolist() == [30_000] * 3 and sweep.calls["form"].max() < 30
+    found = sweep.distribution
+    exact = fit.probability_below(found.thresholds, {"x": 105})
+    assert found.cdf == pytest.approx(exact, abs=0.01)
+    assert found.pdf == pytest.approx(np.diff(exact) / np.diff(found.thresholds), abs=0.03)
+    pf = exact[35] if failure == "below" else 1 - exact[35]
+    assert found.cov[35] == pytest.approx(np.sqrt((1 - pf) / pf / 30_000), rel=0.03)
+
+
 def test_default_thresholds_span_the_distribution_at_the_medians(fit):
     sweep = sweep_thresholds(fit)
     assert sweep.inputs == {"x": pytest.approx(104.444, abs=1e-3)}

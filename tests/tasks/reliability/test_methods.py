@@ -10,7 +10,6 @@ from scipy.special import ndtr
 from sidesway import InputError, reliability
 from sidesway.tasks.reliability.compare import comparison_options, conflicts, rows
 from sidesway.tasks.reliability.methods import METHODS, Options, solve
-from sidesway.tasks.reliability.normals import normals
 from sidesway.tasks.reliability.problem import define
 
 pytestmark = pytest.mark.filterwarnings(
@@ -58,13 +57,6 @@ def test_the_seed_decides_the_result(method):
     assert one == same != other
 
 
-def test_bulk_normals_are_normal_and_independent():
-    z = normals(np.random.default_rng(0), 4, 100_001)
-    assert stats.kstest(z.ravel(), "norm").pvalue > 0.01
-    assert stats.kstest(np.square(z).sum(axis=0), stats.chi2(4).cdf).pvalue > 0.01
-    assert np.corrcoef(np.vstack([z, z**2])) == pytest.approx(np.eye(8), abs=0.012)
-
-
 def test_second_order_formulas_on_a_paraboloid():
     result = reliability("3 - z + 0.1*x**2 + 0.05*x*y", {**XY, "z": NORMAL}, method="sorm")
     curvatures = np.linalg.eigvalsh([[0.2, 0.05], [0.05, 0]])
@@ -87,13 +79,6 @@ def test_a_histogram_gives_the_whole_distribution():
     assert found.cdf == pytest.approx(exact, rel=0.05)
     assert found.pdf == pytest.approx(np.diff(exact) / [1, 4], rel=0.05)
     assert found.cov == pytest.approx(np.sqrt((1 - exact) / exact / 50_000), rel=0.05)
-
-
-def test_weighted_simulation_reports_its_best_point_and_its_collapse():
-    assert reliability("2 - x + 0*y", XY, method="weighted").design_point["x"] < 2.1
-    many = {f"x{i}": NORMAL for i in range(20)}
-    result = reliability(f"6 - {' - '.join(many)}", many, method="weighted", max_calls=20_000)
-    assert not result.converged and result.details["effective_sample_size"] < 10
 
 
 def test_a_line_may_leave_the_failure_region_again():
