@@ -50,9 +50,9 @@ def histogram(
         return np.empty((0, 4)), None
     low, high = np.quantile(typical, [0.001, 0.999])
     edges = np.unique(low + (high - low) * np.linspace(-0.15, 1.15, _BINS + 1))
-    thresholds = tuple(sign * np.concatenate([levels, edges]))
-    options = Options(method="histogram", seed=seed, max_calls=precision.samples)
-    result = solve(problem, options.model_copy(update={"thresholds": thresholds}))
+    thresholds = (sign * np.concatenate([levels, edges])).tolist()
+    options = {"method": "histogram", "seed": seed, "max_calls": precision.samples}
+    result = solve(problem, Options.model_validate(options | {"thresholds": thresholds}))
     found = result.distribution
     assert found
 
