@@ -1,3 +1,5 @@
+from unittest.mock import ANY
+
 import numpy as np
 import pytest
 from matplotlib.image import imread
@@ -23,7 +25,15 @@ def test_json_lists_records_in_order_and_the_plot_is_drawn(records):
         "pga": pytest.approx(0.1),
         "vertical": False,
         "sa": [pytest.approx(0.1854, abs=1e-4)],
+        "pgv": pytest.approx(98.0665 * 1.99),
+        "arias": pytest.approx(np.pi / 2 / 9.80665 * 0.980665**2 * 1.99),
+        "cav": pytest.approx(0.980665 * 1.99),
+        "d5_75": pytest.approx(0.7 * 1.99),
+        "d5_95": pytest.approx(0.9 * 1.99),
+        "sa_ratio": [pytest.approx(1, abs=1e-3)],  # A step's spectrum is flat.
+        "fiv3": [ANY],
     }
+    assert member["fiv3"] == [pytest.approx(127.6, abs=0.05)]
     assert imread("a.png").std() > 0.05
 
 
