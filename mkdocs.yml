@@ -26,6 +26,7 @@ nav:
       - Clusters: clusters.md
   - Results:
       - Fragility and risk: fragility.md
+      - Site-specific risk and loss: risk.md
       - Surrogates: surrogates.md
       - Reports and exports: reports.md
       - The store: store.md

@@ -35,8 +35,9 @@ def export(
 ) -> None:
     """Write the study's fragility as "csv", "netcdf", "pelicun" or "openquake".
 
-    `curve` is "total" or "mean_model", or for a stripes study a method. Each of `drifts` adds a
-    damage state at that story drift ratio to an IDA study's collapse.
+    `curve` is "total", "mean_model" or "sidesway", or for a stripes study a method. Each of
+    `drifts` adds a damage state at that story drift ratio to an IDA study's collapse. With
+    "openquake-vulnerability" it writes the vulnerability `curve` "generic" or "site".
     """
     from sidesway.reports.export import write_export
 
@@ -50,17 +51,23 @@ def refit(
     slope_ratio: float | None = None,
     slope_rule: bool | None = None,
     lost_rule: bool | None = None,
+    measure: str | None = None,
+    at: float | None = None,
 ) -> xr.Dataset:
     """An IDA study's fragility by other rules, from its stored points, like its `fragility` group.
 
     `drift` is a story drift ratio that takes the place of the collapse drift, and can be no
     higher. The other arguments are the keys of [ida]. Those not given stay as the study has them.
+
+    `measure` takes the place of Sa(T1): "sa_avg", "pga", "pgv", "arias", "cav" or "fiv3". With
+    "sa_ratio", "d5_75" or "d5_95", which do not scale, the curve is on Sa(T1) for records that have
+    the value `at`, by default their geometric mean.
     """
     from sidesway.reports.ida.results import Results
 
     changes = {"slope_ratio": slope_ratio, "slope_rule": slope_rule, "lost_rule": lost_rule}
     given = {key: value for key, value in changes.items() if value is not None}
-    return _marked(Results(open_store(location_of(store))).refit(drift, **given))
+    return _marked(Results(open_store(location_of(store))).refit(drift, measure, at, **given))
 
 
 def load_surrogate(

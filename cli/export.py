@@ -15,13 +15,19 @@ from sidesway.storage.store import open_store
 
 def command(
     store: StoreArgument,
-    to: Annotated[str, typer.Option(metavar="FORMAT", help="csv, netcdf, pelicun or openquake.")],
+    to: Annotated[
+        str,
+        typer.Option(
+            metavar="FORMAT", help="csv, netcdf, pelicun, openquake or openquake-vulnerability."
+        ),
+    ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")],
     curve: Annotated[
         str | None,
         typer.Option(
             metavar="NAME",
-            help="total or mean_model; for stripes, a method. [default: the report's answer]",
+            help="total, mean_model or sidesway; for stripes, a method; for a vulnerability curve, "
+            "generic or site. [default: the first]",
         ),
     ] = None,
     drift: Annotated[

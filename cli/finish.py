@@ -13,7 +13,7 @@ def finish(store: Store, *, as_json: bool) -> None:
 
     progress, page = read_progress(store), full_page(store)
     report = write_report(store, page=page)
-    shown = [*store.attributes["warnings"], *errata(store.attributes)]  # When it was read.
+    shown = [*store.attributes["warnings"], *errata(store.tree)]  # When it was read.
     for warning in page.warnings:
         if warning not in shown:
             notice(f"Warning: {warning}")

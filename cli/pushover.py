@@ -13,6 +13,7 @@ from sidesway.cli.output import Json, notice, print_json, print_table
 from sidesway.workflows.single import pushover
 
 _FACTS = ("periods", "weight", "max_base_shear", "yield_roof_drift", "ultimate_roof_drift")
+_P695 = ("effective_yield_roof_drift", "ductility")
 _CURVE = ("complete", "roof_drift", "base_shear")
 
 
@@ -30,7 +31,7 @@ def command(
         frame, engine=engine, model=model_table(floor_nodes, gravity, direction, story_heights)
     )
     if as_json:
-        print_json({name: getattr(curve, name) for name in _FACTS + _CURVE})
+        print_json({name: getattr(curve, name) for name in _FACTS + _P695 + _CURVE})
     else:
         print_table(
             [
@@ -40,6 +41,8 @@ def command(
                 ("peak base shear / weight", curve.max_base_shear / curve.weight),
                 ("yield roof drift", curve.yield_roof_drift),
                 ("ultimate roof drift", curve.ultimate_roof_drift),
+                ("FEMA P695 yield roof drift, at T1", curve.effective_yield_roof_drift),
+                ("FEMA P695 ductility, at T1", curve.ductility),
             ]
         )
     if not curve.complete:

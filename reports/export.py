@@ -9,6 +9,7 @@ from sidesway.reports.exports.curves import FragilitySet
 from sidesway.reports.exports.netcdf import write_netcdf
 from sidesway.reports.exports.openquake import write_openquake
 from sidesway.reports.exports.spreadsheet import write_csv, write_pelicun
+from sidesway.reports.exports.vulnerability import write_vulnerability
 from sidesway.reports.files import writing
 from sidesway.reports.write import missing, reporter
 from sidesway.storage.progress import read_progress
@@ -17,7 +18,7 @@ from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.inputs.names import match, quote, suggest
 
 _WRITERS = {"csv": write_csv, "pelicun": write_pelicun, "openquake": write_openquake}
-_FORMATS = (*_WRITERS, "netcdf")
+_FORMATS = (*_WRITERS, "netcdf", "openquake-vulnerability")
 
 
 def write_export(
@@ -27,10 +28,19 @@ def write_export(
     curve: str | None = None,
     drifts: Sequence[float] = (),
 ) -> FragilitySet | None:
-    """Write the file, and return its curves. Only netCDF can do without any."""
+    """Write the file, and return its fragility curves, if it holds any."""
     if (kind := match(to, _FORMATS)) is None:
         raise InputError(f"There is no export format {quote(to)}. {suggest(to, _FORMATS)}")
     incomplete = missing(read_progress(store))
+    doubts = [f"{out} is marked as incomplete. {incomplete}"] if incomplete else []
+    if kind == "openquake-vulnerability":
+        if drifts:
+            raise InputError(
+                "A vulnerability curve has the damage states of [loss]. Give no drift."
+            )
+        for notice in [*doubts, *write_vulnerability(store, curve, incomplete, Path(out))]:
+            warn(notice)
+        return None
     curves = _curves(store, curve, drifts, incomplete)
     undefined = [name for name, fit in curves.states.items() if not fit.defined] if curves else []
     if kind != "netcdf" and (curves is None or undefined):
@@ -44,7 +54,6 @@ def write_export(
             write_netcdf(store, curves, incomplete, scratch)
         elif curves:
             _WRITERS[kind](curves, scratch)
-    doubts = [f"{out} is marked as incomplete. {incomplete}"] if incomplete else []
     for notice in [*doubts, *(curves.notices if curves else ())]:
         warn(notice)
     return curves

@@ -47,7 +47,7 @@ def full_page(store: Store) -> Page:
     audit, doubts = audit_section(store)
     agreement = stored_audit(store)
     warnings = [
-        *errata(store.attributes),
+        *errata(store.tree),
         *_failures(store, progress),
         *page.warnings,
         *doubts,

@@ -151,7 +151,7 @@ def open_store(location: str | PathLike[str]) -> Store:
         )
     if tree.from_backup:
         _warn(tree, "its zarr.json is damaged, so its backup is read. Run the study to mend it.")
-    for erratum in errata(tree.attributes):
+    for erratum in errata(tree):
         _warn(tree, erratum)
     return Store(tree)
 

@@ -7,7 +7,11 @@ import numpy as np
 
 from sidesway.reports.ida.results import Results
 from sidesway.reports.page import between, number, percent
+from sidesway.reports.risk import answer as shared
 from sidesway.storage.store import Store
+from sidesway.tasks.fragility.hazard import probability_in
+from sidesway.tasks.fragility.summary import stored_curve
+from sidesway.tasks.ida.capacity import Cause
 
 
 def summary(store: Store) -> dict[str, float | None]:
@@ -18,10 +22,20 @@ def summary(store: Store) -> dict[str, float | None]:
     if results.leading == "total":
         figures |= {"median_sa": leading.median, "dispersion": leading.dispersion}
     figures |= {"mean_model_median_sa": mean.median, "mean_model_dispersion": mean.dispersion}
+    if instability := results.group("instability"):
+        unstable = stored_curve(instability, results.leading)
+        figures |= {
+            "sidesway_median_sa": unstable.median,
+            "sidesway_dispersion": unstable.dispersion,
+        }
     if risk := results.group("risk"):
-        figures["annual_collapse_rate"] = float(risk["rate"].sel(curve=results.leading))
+        own = risk.sel(curve=results.leading)
+        figures["annual_collapse_rate"] = float(own["rate"])
+        figures["collapse_rate_with_slope_rule"] = float(own["slope_rule_rate"])
+    figures |= shared.figures(results.outlook)
     if margins := results.group("margins"):
         figures["acmr"] = float(margins["acmr"])
+        figures["acmr_with_slope_rule"] = float(margins["slope_rule_acmr"])
     return {name: None if math.isnan(value) else value for name, value in figures.items()}
 
 
@@ -36,7 +50,9 @@ def headline(results: Results) -> list[tuple[str, str]]:
     cards.append((f"Dispersion of ln Sa{whose}", f"{curve.dispersion:.2f}"))
     if risk := results.group("risk"):
         chance = percent(float(risk["probability"].sel(curve=results.leading)))
-        cards.append((f"Probability of collapse in {risk.attrs['years']:g} years{whose}", chance))
+        kind = "Generic probability" if results.outlook.site else "Probability"
+        cards.append((f"{kind} of collapse in {risk.attrs['years']:g} years{whose}", chance))
+        cards += [*shared.site_card(results.outlook), *shared.loss_card(results.outlook)]
     else:
         label = f"Sa at 10% probability of collapse{whose}"
         cards.append((label, f"{number(curve.intensity(0.1))} g"))
@@ -44,13 +60,22 @@ def headline(results: Results) -> list[tuple[str, str]]:
     if margins and margins.attrs["whole_set"] and margins["acmr"].notnull():
         label = f"FEMA P695 adjusted margin, of {float(margins['acmr20']):.2f} required"
         cards.append((label, f"{float(margins['acmr']):.2f}"))
-    return cards
+    # Where there are too many, the dispersion gives way first, and then the last ones.
+    return cards if len(cards) <= 4 else [cards[0], *cards[2:5]]
 
 
 def answer(results: Results) -> list[str]:
     if not results.curve(results.leading).defined:
         return [_no_curve(results), *_fallen(results)]
-    return [*_capacity(results), *_fallen(results), *_uncertainty(results), *_risk(results)]
+    return [
+        *_capacity(results),
+        *_fallen(results),
+        *_instability(results),
+        *_risk(results),
+        *shared.site_answer(results.outlook),
+        *shared.loss_answer(results.outlook),
+        *_uncertainty(results),
+    ]
 
 
 def _no_curve(results: Results) -> str:
@@ -85,6 +110,26 @@ def _capacity(results: Results) -> Iterator[str]:
     logs, censored = results.capacities.of(results.leading)
     if censored.sum() > np.isfinite(logs).sum() / 2:
         yield "Most of the curves never reached collapse, so that median is an extrapolation."
+
+
+def _instability(results: Results) -> Iterator[str]:
+    instability, cause = results.group("instability"), results.capacities.cause
+    if not (instability and results.slope_rule_acts):
+        return
+    curve, share = (
+        stored_curve(instability, results.leading),
+        np.mean(cause[cause != 0] == Cause.SLOPE),
+    )
+    text = (
+        f"That counts an IDA curve that flattens as collapse, and this slope rule set "
+        f"{percent(float(share))} of the capacities."
+    )
+    if curve.defined:
+        text += (
+            f" Sidesway instability itself has a median of {number(curve.median)} g and a "
+            f"dispersion of {curve.dispersion:.2f}. Rates, margins and losses rest on that."
+        )
+    yield text
 
 
 def _uncertainty(results: Results) -> Iterator[str]:
@@ -129,9 +174,13 @@ def _risk(results: Results) -> Iterator[str]:
     if not (risk := results.group("risk")):
         return
     own, years = risk.sel(curve=results.leading), risk.attrs["years"]
+    if own["rate"].isnull():
+        yield " ".join(risk.attrs["notices"])
+        return
     low, high = own["probability_bounds"].to_numpy()
     text = (
-        f"At this site the probability of collapse in {years:g} years is "
+        f"At this site the {'generic ' * bool(results.outlook.site)}probability of collapse in "
+        f"{years:g} years is "
         f"{percent(float(own['probability']))}"
     )
     if not math.isnan(low):
@@ -139,4 +188,7 @@ def _risk(results: Results) -> Iterator[str]:
     without = float(risk["probability"].sel(curve="mean_model"))
     if results.leading == "total" and not math.isnan(without):
         text += f". Without modeling uncertainty it would be {percent(without)}"
+    if results.slope_rule_acts:
+        with_slope = float(probability_in(years, own["slope_rule_rate"]))
+        text += f". With the slope rule it would be {percent(with_slope)}"
     yield " ".join([f"{text}.", *risk.attrs["notices"]])

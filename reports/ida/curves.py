@@ -8,12 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import PercentFormatter
 
-from sidesway.reports.figures import BLUE, GRAY, Plot, on_axes
+from sidesway.reports.figures import BLUE, GRAY, RED, Plot, on_axes
 from sidesway.reports.ida.results import Results
 from sidesway.reports.page import Block, Section, Table, percent
-from sidesway.tasks.arrays import Floats
+from sidesway.tasks.arrays import Flags, Floats
 from sidesway.tasks.engines.interface import Outcome
 from sidesway.tasks.fragility.criteria import at_drift, capacities_by
+from sidesway.tasks.fragility.instability import SMALL_DRIFT
 from sidesway.tasks.ida.capacity import Cause
 
 _CAUSES = {
@@ -34,6 +35,10 @@ def curves_section(results: Results) -> Section:
             "The mean model's IDA curves, one for each record, drawn flat from the capacity (dot) "
             "on. Heavy lines are the 16, 50 and 84% fractiles of the Sa that reaches each drift."
         )
+        if _flagged(results).any():
+            caption += (
+                f" A cross is a capacity that the slope rule set under {SMALL_DRIFT:.0%} drift."
+            )
         blocks.append(Plot("ida-curves", caption, on_axes(draw_ida, results, mean)))
     if done := int(np.count_nonzero(cause)):
         counts = {label: int(np.sum(cause == code)) for code, label in _CAUSES.items()}
@@ -66,6 +71,9 @@ def draw_ida(results: Results, mean: xr.Dataset, axes: Axes) -> None:
     collapsed = mean["collapse_cause"].to_numpy() != Cause.CENSORED
     knees = np.array([line[-2] for line, fell in zip(lines, collapsed, strict=True) if fell])
     axes.plot(*knees.reshape(-1, 2).T, ".", color=GRAY, markersize=4)
+    if (flagged := _flagged(results)).any():
+        drift = results.group("instability")["slope_drift"].to_numpy()[0, flagged]
+        axes.plot(drift, results.capacities.sa[0, flagged], "x", color=RED, markersize=5, zorder=3)
     if len(lines) >= _FEWEST_FOR_FRACTILES:
         drifts = np.linspace(0, 1, 41)[1:] ** 1.5 * end
         fractiles = np.array([_fractiles(results, mean, drift) for drift in drifts])
@@ -78,6 +86,12 @@ def draw_ida(results: Results, mean: xr.Dataset, axes: Axes) -> None:
     top = 1.05 * float(mean["collapse_sa"].max()) or 1
     axes.set(xlim=(0, reach), ylim=(0, top), xlabel="Peak story drift", ylabel=results.sa_label)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
+
+
+def _flagged(results: Results) -> Flags:
+    """For each record, whether the mean model's capacity is a slope capacity at a small drift."""
+    group = results.group("instability")
+    return group["small_drift"].to_numpy()[0] > 0 if group else np.zeros(0, bool)
 
 
 def _line(curve: xr.Dataset, end: float) -> Floats:

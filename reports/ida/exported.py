@@ -1,6 +1,7 @@
 """The curves of an IDA study that go to other programs."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,17 +13,24 @@ from sidesway.tasks.fragility.capacities import CURVES
 from sidesway.tasks.fragility.summary import probability_bounds, stored_curve
 from sidesway.tasks.inputs.names import match, quote, suggest
 
+_SLOPE_RULE = (
+    "These curves count an IDA curve that flattens as collapse, which overstates a risk. The curve "
+    '"sidesway" is that of sidesway instability.'
+)
+
 
 def fragility_set(store: Store, curve: str | None, drifts: Sequence[float] = ()) -> FragilitySet:
     """A damage state for each drift ratio, and then collapse."""
     results = Results(store)
-    name = results.leading if curve is None else match(curve, CURVES)
-    if name is None:
-        raise InputError(f"There is no curve {quote(curve)}. {suggest(str(curve), CURVES)}")
-    summaries = {f"drift_{drift:g}": results.refit(drift) for drift in sorted(set(drifts))}
-    summaries["collapse"] = results.fragility
+    names = [*CURVES, "sidesway"]
+    if (chosen := results.leading if curve is None else match(curve, names)) is None:
+        raise InputError(f"There is no curve {quote(curve)}. {suggest(str(curve), names)}")
+    rules: dict[str, Any] = {"slope_rule": False} if chosen == "sidesway" else {}
+    name = results.leading if rules else chosen
+    summaries = {f"drift_{d:g}": results.refit(d, **rules) for d in sorted(set(drifts))}
+    summaries["collapse"] = collapse = results.refit(**rules) if rules else results.fragility
     states = {state: stored_curve(summary, name) for state, summary in summaries.items()}
-    sa = results.fragility["sa"].to_numpy()
+    sa = collapse["sa"].to_numpy()
     if drifts:
         sa = np.geomspace(min(float(s["sa"][0]) for s in summaries.values()), sa[-1], len(sa))
     bounds = np.array([probability_bounds(summary, name, sa) for summary in summaries.values()])
@@ -30,10 +38,10 @@ def fragility_set(store: Store, curve: str | None, drifts: Sequence[float] = ())
     table = Tabulated(sa, probability, bounds[:, 0], bounds[:, 1])
     return FragilitySet(
         results.name,
-        name,
+        chosen,
         results.period,
         states,
         table,
         results.capacities.incomplete,
-        results.fragility.attrs["notices"],
+        [*collapse.attrs["notices"], *[_SLOPE_RULE] * (results.slope_rule_acts and not rules)],
     )

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
@@ -71,13 +72,22 @@ def criteria_section(results: Results) -> Section:
     return Section("Other criteria", blocks)
 
 
+def _instability(results: Results) -> xr.Dataset:
+    """The curves with no slope rule. It is empty unless they are there, and differ."""
+    group = results.group("instability")
+    differs = group and results.slope_rule_acts and stored_curve(group, results.leading).defined
+    return group if differs else xr.Dataset()
+
+
 def _table(results: Results, names: list[str]) -> Table:
-    rows = []
-    for name in names:
-        curve, stored = results.curve(name), results.fragility.sel(curve=name)
+    rows, listed = [], [(LABELS[name], results.fragility, name) for name in names]
+    if unstable := _instability(results):
+        listed += [(f"{LABELS[name]}, instability only", unstable, name) for name in names]
+    for label, group, name in listed:
+        curve, stored = stored_curve(group, name), group.sel(curve=name)
         median = [curve.median, between(*stored["median_bounds"].to_numpy())]
         dispersion = [curve.dispersion, between(*stored["dispersion_bounds"].to_numpy())]
-        rows.append([LABELS[name], *median, *dispersion, *curve.intensity([0.16, 0.84])])
+        rows.append([label, *median, *dispersion, *curve.intensity([0.16, 0.84])])
     bounds = f"{results.confidence} bounds"
     header = ["Curve", "Median, g", bounds, "Dispersion", bounds, "Sa at 16%", "Sa at 84%"]
     return Table("The lognormal curves.", header, rows)
@@ -117,6 +127,11 @@ def draw_fragility(results: Results, names: list[str], axes: Axes) -> None:
         axes.fill_between(sa, *stored["probability_bounds"], color=color, alpha=0.14, linewidth=0)
         axes.plot(sa, stored["probability"], color=color, label=label)
         axes.step(sa, stored["counted"], ":", where="post", color=color, linewidth=1)
+    if unstable := _instability(results):
+        curve = stored_curve(unstable, results.leading)
+        label = f"The same, instability only: {number(curve.median)} g, β = {curve.dispersion:.2f}"
+        color = CURVE_COLORS[results.leading]
+        axes.plot(sa, curve.probability(sa), "--", color=color, linewidth=1.2, label=label)
     axes.legend(loc="lower right")
 
 

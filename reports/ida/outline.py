@@ -10,10 +10,21 @@ from sidesway.reports.ida.risk import margins_section, risk_section
 from sidesway.reports.ida.sensitivity import sensitivity_section
 from sidesway.reports.ida.surrogates import surrogates_section
 from sidesway.reports.page import Page
+from sidesway.reports.risk.loss import loss_section
+from sidesway.reports.risk.measures import measures_section
+from sidesway.reports.risk.site import site_section
 from sidesway.reports.structure import pushover_section, structure_assumptions
 from sidesway.storage.store import Store
 
-_WITH_NOTICES = ("risk", "margins", "limits", "surrogates", "sensitivity", "true_errors")
+_WITH_NOTICES = (
+    "instability",
+    "risk",
+    "margins",
+    "limits",
+    "surrogates",
+    "sensitivity",
+    "true_errors",
+)
 
 
 def page(store: Store) -> Page:
@@ -27,14 +38,17 @@ def page(store: Store) -> Page:
         sections=[
             fragility_section(results),
             risk_section(results),
+            site_section(results.outlook),
+            loss_section(results.outlook),
             margins_section(results),
             sensitivity_section(results),
             curves_section(results),
             pushover_section(store),
             criteria_section(results),
+            measures_section(results.outlook),
             surrogates_section(results),
         ],
-        warnings=[*notices, *unresolved(results)],
+        warnings=[*notices, *results.outlook.warnings(), *unresolved(results)],
         assumptions=list(_assumptions(results)),
         incomplete=results.capacities.incomplete,
     )
@@ -53,6 +67,8 @@ def _assumptions(results: Results) -> Iterator[str]:
     yield (
         f"Collapse is sidesway collapse, at the lowest Sa at which {reasons}. Failures that the "
         "model does not hold, such as loss of a column's axial capacity, are not counted."
+        + " Sidesway instability is the same without the slope rule."
+        * rules.slope_rule
     )
     yield from structure_assumptions(results.store)
     if variables := results.group("samples")["variable"].to_numpy().tolist():
@@ -66,9 +82,4 @@ def _assumptions(results: Results) -> Iterator[str]:
         "drawn these records and samples. They take the records as independent, though two "
         "components of one recording are not quite so."
     )
-    if results.group("risk"):
-        yield (
-            "Earthquakes arrive as a Poisson process, and the hazard curve is taken as exact. The "
-            "records are not matched to the site's spectral shape, which for rare motions usually "
-            "overstates the risk."
-        )
+    yield from results.outlook.assumptions()

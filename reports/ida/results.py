@@ -5,6 +5,8 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
+from sidesway.reports.risk.outlook import Outlook
+from sidesway.storage.errata import is_outdated
 from sidesway.storage.errors import StoreError
 from sidesway.storage.store import Store
 from sidesway.tasks.fragility.capacities import Capacities
@@ -16,7 +18,9 @@ from sidesway.tasks.fragility.criteria import (
     stored_capacities,
 )
 from sidesway.tasks.fragility.lognormal import Fragility
+from sidesway.tasks.fragility.scatter import measure_named, record_measures, refit_on
 from sidesway.tasks.fragility.summary import leading_curve, stored_curve, summarize
+from sidesway.tasks.ida.capacity import Cause
 from sidesway.tasks.ida.settings import IdaSettings
 from sidesway.tasks.inputs.settings import validate
 
@@ -32,9 +36,12 @@ class Results:
         self._groups: dict[str, xr.Dataset] = {}
 
     def group(self, name: str) -> xr.Dataset:
-        """A derived group. It is empty if the store does not have it."""
+        """A derived group. It is empty if the store does not have it, or has it wrong."""
         if name not in self._groups:
-            self._groups[name] = self.store.read(name) if name in self.store else xr.Dataset()
+            group = self.store.read(name) if name in self.store else xr.Dataset()
+            self._groups[name] = (
+                xr.Dataset() if is_outdated(name, group.data_vars, group.attrs) else group
+            )
         return self._groups[name]
 
     @cached_property
@@ -45,6 +52,15 @@ class Results:
     def fragility(self) -> xr.Dataset:
         """The stored curves or, for a study that has not got that far, those of its data so far."""
         return self.group("fragility") or self._summarize(self.capacities)
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        return Outlook(self.store)
+
+    @property
+    def slope_rule_acts(self) -> bool:
+        """Whether it set any capacity, so that sidesway instability differs from `collapse_sa`."""
+        return bool(np.any(self.capacities.cause == Cause.SLOPE))
 
     @property
     def leading(self) -> str:
@@ -71,11 +87,25 @@ class Results:
     def curve(self, name: str) -> Fragility:
         return stored_curve(self.fragility, name)
 
-    def refit(self, drift: float | None = None, **changes: object) -> xr.Dataset:
-        """Like `fragility`, but for reaching a drift ratio, or with keys of [ida] changed."""
+    def refit(
+        self,
+        drift: float | None = None,
+        measure: str | None = None,
+        at: float | None = None,
+        **changes: object,
+    ) -> xr.Dataset:
+        """Like `fragility`, but for a drift ratio, on a measure, or with keys of [ida] changed."""
+        name = measure_named(measure or "sa", at)
         rules = validate(IdaSettings, self.rules.model_dump() | changes, "refit")
         rules = rules if drift is None else at_drift(rules, drift)
-        return self._summarize(capacities_by(self.store.cube("ida").read(fields=POINTS), rules))
+        found = capacities_by(self.store.cube("ida").read(fields=POINTS), rules)
+        return self._summarize_on(found, name, at)
+
+    def _summarize_on(self, capacities: Capacities, name: str, at: float | None) -> xr.Dataset:
+        if name == "sa":
+            return self._summarize(capacities)
+        measures = self.group("measures") or record_measures(self.group("records"))
+        return refit_on(capacities, measures, name, at, self._summarize)
 
     def _summarize(self, capacities: Capacities) -> xr.Dataset:
         options, seed = self.store.study["fragility"], self.store.study["study"]["seed"]

@@ -1,5 +1,6 @@
 """The sections on risk at a site, and on FEMA P695's margins."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -11,11 +12,12 @@ from sidesway.reports.ida.fragility import CURVE_COLORS
 from sidesway.reports.ida.results import LABELS, Results
 from sidesway.reports.page import Block, Section, Table, between, number, percent
 from sidesway.tasks.fragility.hazard import Hazard
+from sidesway.tasks.fragility.summary import stored_curve
 
 
 def risk_section(results: Results) -> Section:
     risk = results.group("risk")
-    names = [name for name in LABELS if risk and results.curve(name).defined]
+    names = [name for name in LABELS if risk and stored_curve(risk, name).defined]
     if not names:
         return Section("Risk", [])
     rows = []
@@ -38,7 +40,27 @@ def risk_section(results: Results) -> Section:
         "rate comes from; the area under each line is its rate."
     )
     plot = Plot("risk", caption, partial(_draw_risk, results, names), (6.5, 3.0))
-    return Section("Risk", [Table("The rate and probability of collapse.", header, rows), plot])
+    table = Table("The rate and probability of sidesway instability.", header, rows)
+    return Section("Risk", [table, *_other_readings(results), plot])
+
+
+def _other_readings(results: Results) -> Iterator[str]:
+    own = results.group("risk").sel(curve=results.leading)
+    rate, with_slope, unmatched = (
+        float(own[f"{k}rate"]) for k in ("", "slope_rule_", "unmatched_")
+    )
+    if results.slope_rule_acts and rate > 0:
+        yield (
+            f"Were the slope rule taken for collapse, the annual rate would be "
+            f"{number(with_slope)}, or {with_slope / rate:.2f} times as high."
+        )
+    if rate > 0 and abs(unmatched / rate - 1) > 1e-6:
+        yield (
+            f"On the hazard's Sa, of two components, the curve has a median of "
+            f"{number(float(own['median']))} g and a dispersion of {float(own['dispersion']):.2f}. "
+            f"Left on the records' own Sa, it would give a rate of {number(unmatched)}, or "
+            f"{unmatched / rate:.2f} times the one above."
+        )
 
 
 def margins_section(results: Results) -> Section:
@@ -74,25 +96,32 @@ def margins_section(results: Results) -> Section:
         "normalized set scaled as a whole, so it differs from the median above."
     )
     blocks.append(Table(caption, list(header.values()), [[value[name] for name in header]]))
+    if results.slope_rule_acts:
+        blocks.append(
+            "Collapse here is sidesway instability, as in FEMA P695. With the slope rule, the CMR "
+            f"would be {number(value['slope_rule_cmr'])}"
+            + f" and the ACMR {number(value['slope_rule_acmr'])}" * bool(value["acmr"] > 0)
+            + "."
+        )
     return Section("FEMA P695", blocks)
 
 
 def _draw_risk(results: Results, names: list[str], figure: Figure) -> None:
     risk, (left, right) = results.group("risk"), figure.subplots(1, 2, sharex=True)
     hazard = Hazard(risk["sa"].to_numpy(), risk["hazard"].to_numpy())
-    curve = results.curve(results.leading)
+    curve = stored_curve(risk, names[-1])
     sa = np.geomspace(curve.intensity(1e-6), curve.intensity(0.99), 200)
     rates = hazard.exceedance(sa)
     given = (sa >= hazard.sa[0]) & (sa <= hazard.sa[hazard.rate > 0][-1])
     left.plot(sa, np.where(rates > 0, rates, np.nan), "--", color=GRAY, linewidth=1)
     left.plot(sa[given], rates[given], color="black")
     for name in names:
-        own = results.curve(name)
+        own = stored_curve(risk, name)
         density = stats.norm.pdf(np.log(sa), np.log(own.median), own.dispersion)
         right.plot(sa, rates * density, color=CURVE_COLORS[name], label=LABELS[name])
-    left.set(xscale="log", xlabel=results.sa_label, ylabel="Annual rate of exceedance")
+    left.set(xscale="log", xlabel=results.outlook.sa_label, ylabel="Annual rate of exceedance")
     left.set_yscale("log" if rates.any() else "linear")
-    right.set(xlabel=results.sa_label, ylabel="Collapse rate per unit of ln Sa")
+    right.set(xlabel=results.outlook.sa_label, ylabel="Collapse rate per unit of ln Sa")
     right.set_ylim(0, 1.3 * right.get_ylim()[1])
     right.ticklabel_format(axis="y", scilimits=(-2, 2), useMathText=True)
     right.legend(loc="upper right")

@@ -5,8 +5,11 @@ import math
 import numpy as np
 
 from sidesway.reports.exports.curves import FragilitySet, Tabulated
+from sidesway.reports.risk import answer
+from sidesway.reports.risk.outlook import Outlook
 from sidesway.reports.stripes.doubts import of_curves, of_study
 from sidesway.reports.stripes.results import Results
+from sidesway.reports.stripes.risk import stored_risk
 from sidesway.storage.store import Store
 from sidesway.tasks.errors import InputError
 from sidesway.tasks.inputs.names import match, quote, suggest
@@ -36,6 +39,14 @@ def summary(store: Store) -> dict[str, float | str | None]:
     results = Results(store)
     fits = zip(results.states, results.fits(results.leading), strict=True)
     figures = {f"median_sa_{state}": fit.median for state, fit in fits}
+    if risk := stored_risk(outlook := Outlook(store)):
+        rates = risk["rate"].to_numpy().tolist()
+        figures |= {
+            f"annual_rate_{s}": rate for s, rate in zip(results.states, rates, strict=False)
+        }
+        if outlook.damage.attrs["collapse"]:
+            figures["annual_collapse_rate"] = rates[-1]
+    figures |= answer.figures(outlook)
     for method in results.methods:
         figures[f"analyses_{method}"] = int(results.of("analyses", method))
     for method in results.compared:

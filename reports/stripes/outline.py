@@ -7,9 +7,14 @@ import numpy as np
 
 from sidesway.reports.figures import Plot, on_axes
 from sidesway.reports.page import Block, Page, Section, Table, number
+from sidesway.reports.risk.loss import loss_section
+from sidesway.reports.risk.measures import measures_section
+from sidesway.reports.risk.outlook import Outlook
+from sidesway.reports.risk.site import site_section
 from sidesway.reports.stripes import plots
 from sidesway.reports.stripes.doubts import of_curves, of_study
 from sidesway.reports.stripes.results import LABELS, Results
+from sidesway.reports.stripes.risk import risk_answer, risk_cards, risk_section, stored_risk
 from sidesway.reports.structure import pushover_section, structure_assumptions
 from sidesway.storage.store import Store
 from sidesway.tasks.stripes.methods import LEAST_COMPARED
@@ -29,26 +34,35 @@ _HOW = {
 
 
 def page(store: Store) -> Page:
-    results = Results(store)
+    results, outlook = Results(store), Outlook(store)
     medians = zip(results.titles, results.fits(results.leading), strict=True)
     cards = [(f"Median Sa, {t}", f"{number(fit.median)} g") for t, fit in medians if fit.defined]
     return Page(
         title=f"Damage-state fragility of {results.name}",
-        headline=cards[-4:],
-        answer=list(_answer(results)),
+        headline=[*cards, *risk_cards(outlook)][-4:],
+        answer=list(_answer(results, outlook)),
         sections=[
             _fragility(results),
+            risk_section(outlook),
+            site_section(outlook),
+            loss_section(outlook),
             _comparison(results),
             _cost(results),
             _counts(results),
+            measures_section(outlook),
             pushover_section(store),
         ],
-        warnings=[*of_study(results), *of_curves(results, results.leading)],
-        assumptions=[*_assumptions(results), *structure_assumptions(store)],
+        warnings=[
+            *of_study(results),
+            *of_curves(results, results.leading),
+            *stored_risk(outlook).attrs.get("notices", []),
+            *outlook.warnings(),
+        ],
+        assumptions=[*_assumptions(results), *structure_assumptions(store), *outlook.assumptions()],
     )
 
 
-def _answer(results: Results) -> Iterator[str]:
+def _answer(results: Results, outlook: Outlook) -> Iterator[str]:
     method = results.leading
     fits = zip(results.titles, results.fits(method), strict=True)
     reached = [f"{title} at {number(fit.median)} g" for title, fit in fits if fit.defined]
@@ -60,6 +74,7 @@ def _answer(results: Results) -> Iterator[str]:
         )
     else:
         yield f"No damage state has a median by the {basis}. The warnings say why."
+    yield from risk_answer(outlook)
     gaps = {name: results.of("max_difference", name).max() for name in results.compared}
     cheap = [name for name, gap in gaps.items() if name != "multiple-stripe" and np.isfinite(gap)]
     if cheap:

@@ -4,6 +4,7 @@ import numpy as np
 
 from sidesway.storage.store import Store
 from sidesway.tasks.fragility.lognormal import Fragility
+from sidesway.tasks.stripes.damage import leading_method
 
 # The most trusted first.
 LABELS = {
@@ -26,8 +27,7 @@ class Results:
         self.sa = self.data["sa"].to_numpy()
         self.states: list[str] = self.data["damage_state"].to_numpy().tolist()
         self.methods = [name for name in LABELS if name in self.data["method"]]
-        whole = (name for name in self.methods if np.isfinite(self.of("probability", name)).all())
-        self.leading = next(whole, self.methods[0])
+        self.leading = leading_method(self.data)
 
     @property
     def sa_label(self) -> str:

@@ -1,7 +1,9 @@
 """What a pushover is, for every engine: its loads, its steps and its result."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +17,24 @@ ULTIMATE_SHARE = 0.8
 LAST_SHARE = 0.5
 
 
+class FirstMode(NamedTuple):
+    """Each floor's mass and displacement in the first mode, from below, and gravity."""
+
+    masses: Floats
+    shape: Floats
+    gravity: float
+
+    @property
+    def loads(self) -> Floats:
+        """In proportion to mass times the mode (FEMA P695), adding up to one."""
+        return self.masses * self.shape / (self.masses @ self.shape)
+
+    @property
+    def roof_factor(self) -> float:
+        """C0, the roof's displacement over the modal oscillator's (P695's equation 6-8)."""
+        return float(self.shape[-1] * (self.masses @ self.shape) / (self.masses @ self.shape**2))
+
+
 @dataclass(frozen=True, eq=False)
 class Pushover:
     """Base shear against roof drift ratio, from the origin, and the frame's weight and periods."""
@@ -23,6 +43,8 @@ class Pushover:
     roof_drift: Floats
     base_shear: Floats
     weight: float
+    height: float
+    mode: FirstMode
 
     @property
     def max_base_shear(self) -> float:
@@ -32,6 +54,18 @@ class Pushover:
     def yield_roof_drift(self) -> float:
         """Where the initial slope reaches the peak shear."""
         return float(self.max_base_shear * self.roof_drift[1] / self.base_shear[1])
+
+    @property
+    def effective_yield_roof_drift(self) -> float:
+        """P695's equation 6-7 at the first period: C0 (Vmax/W) g T²/4π², over the height."""
+        acceleration = self.max_base_shear / self.weight * self.mode.gravity
+        displacement = acceleration * (self.periods[0] / (2 * math.pi)) ** 2
+        return float(self.mode.roof_factor * displacement / self.height)
+
+    @property
+    def ductility(self) -> float:
+        """P695's period-based ductility, unless the code's period is longer than the first."""
+        return self.ultimate_roof_drift / self.effective_yield_roof_drift
 
     @property
     def ultimate_roof_drift(self) -> float:
@@ -50,19 +84,18 @@ class Pushover:
         return bool(after.min() <= ULTIMATE_SHARE * self.max_base_shear)
 
 
-def load_pattern(model: Model) -> Floats:
-    """Floor loads in proportion to mass times the first mode (FEMA P695), adding up to one."""
+def first_mode(model: Model) -> FirstMode:
     # SciPy would nearly double the start of each child process that runs a script.
     from sidesway.tasks.frames.modal import modes
 
-    loads = model.masses * modes(model)[1][0]
-    return loads / loads.sum()
+    return FirstMode(model.masses, modes(model)[1][0], model.gravity)
 
 
 def trace(
     height: float,
     weight: float,
     periods: Floats,
+    mode: FirstMode,
     advance: Callable[[float], tuple[float, float] | None],
 ) -> Pushover:
     """Push until half the strength is gone.
@@ -82,4 +115,4 @@ def trace(
             break
     if not peak:
         raise RuntimeError("The pushover found no equilibrium in its first step.")
-    return Pushover(periods, np.array(drifts), np.array(shears), weight)
+    return Pushover(periods, np.array(drifts), np.array(shears), weight, height, mode)

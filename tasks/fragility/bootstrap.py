@@ -6,6 +6,7 @@ the pigeonhole bootstrap (Owen 2007).
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import special
@@ -35,13 +36,12 @@ def replicate(
     curve = pool(logs, censored).curve
     if not curve.defined or records < FEWEST or 1 < samples < FEWEST:
         return np.full((2, count), np.nan)
-    random = np.random.default_rng(seed)
-    batches = np.array_split(np.arange(count), min(count, 1 + count * samples // _MOST_WEIGHTS))
-    mean, std = np.hstack([_refit(logs, censored, len(batch), random) for batch in batches])
+    weights = resamples(logs.shape, count, np.random.default_rng(seed))
+    mean, std = np.hstack([_refit(logs, censored, *batch) for batch in weights])
     shifts = np.where(std > 0, [mean, np.log(np.where(std > 0, std, 1))], np.nan)
     if np.mean(std > 0) < (1 + confidence) / 2:
         return np.full((2, count), np.nan)
-    shifts = (shifts - np.nanmedian(shifts, axis=1, keepdims=True)) * _widening(logs, confidence)
+    shifts = (shifts - np.nanmedian(shifts, axis=1, keepdims=True)) * widening(logs, confidence)
     # A resample that looks narrower than the data says that the truth may be wider than they look.
     return np.array([[curve.median], [curve.dispersion]]) * np.exp(-shifts)
 
@@ -54,14 +54,23 @@ def interval(values: Floats, confidence: float) -> Floats:
     return np.quantile(values, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
 
 
+def resamples(
+    shape: tuple[int, ...], count: int, random: np.random.Generator
+) -> Iterator[list[Floats]]:
+    """How often each resample draws each row, and each column, in batches that fit in memory."""
+    for batch in np.array_split(
+        np.arange(count), min(count, 1 + count * shape[0] // _MOST_WEIGHTS)
+    ):
+        yield [
+            random.multinomial(size, np.full(size, 1 / size), len(batch)).astype(float)
+            for size in shape
+        ]
+
+
 def _refit(
-    logs: Floats, censored: Flags, count: int, random: np.random.Generator
+    logs: Floats, censored: Flags, by_sample: Floats, by_record: Floats
 ) -> tuple[Floats, Floats]:
-    """The pooled fit of `count` resamples, each given by how often it draws each row and column."""
-    by_sample, by_record = (
-        random.multinomial(size, np.full(size, 1 / size), count).astype(float)
-        for size in logs.shape
-    )
+    """The pooled fit of each resample."""
 
     def total(table: Floats | Flags) -> Floats:
         return np.sum((by_sample @ table) * by_record, axis=1)
@@ -71,11 +80,11 @@ def _refit(
     # Bounds within 1% of each other are taken together, which saves most of the work.
     rounded = np.where(bounded, logs.round(2), np.nan)
     bounds = np.unique(rounded[bounded])
-    counts = np.reshape([total(rounded == bound) for bound in bounds], (-1, count))
+    counts = np.reshape([total(rounded == bound) for bound in bounds], (-1, len(by_sample)))
     return censored_normal(sums, bounds, counts.T)
 
 
-def _widening(logs: Floats, confidence: float) -> float:
+def widening(logs: Floats, confidence: float) -> float:
     """Student's quantile over the normal's, with Satterthwaite's degrees of freedom."""
     factors = [np.nanmean(logs, axis=1 - axis) for axis in (0, 1) if logs.shape[axis] > 1]
     sizes = np.array([len(means) for means in factors])

@@ -11,7 +11,7 @@ from sidesway.tasks.fragility.capacities import Capacities
 from sidesway.tasks.ida.capacity import capacities
 from sidesway.tasks.ida.settings import IdaSettings
 from sidesway.tasks.motions.record import Record
-from sidesway.tasks.motions.spectra import spectrum
+from sidesway.tasks.motions.spectra import pair_spectrum
 
 # The variables of the cube that are needed here.
 CAPACITY = ("collapse_sa", "collapse_cause")
@@ -40,7 +40,9 @@ def at_drift(rules: IdaSettings, drift: float) -> IdaSettings:
     return rules.model_copy(update={"collapse_drift": drift, "drift_rule": True})
 
 
-def average_sa(records: Sequence[Record], shortest: float, longest: float) -> Floats:
+def average_sa(
+    records: Sequence[Record], shortest: float, longest: float, components: str | None = None
+) -> Floats:
     """Each record's geometric mean Sa in g, over evenly spaced periods in seconds."""
     periods = np.linspace(shortest, longest, _AVERAGED_PERIODS)
-    return np.exp([np.log(spectrum(record, periods)).mean() for record in records])
+    return np.exp([np.log(pair_spectrum(r, periods, components)).mean() for r in records])

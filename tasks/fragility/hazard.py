@@ -1,12 +1,13 @@
 """A site's hazard curve, and the rate of collapse that follows from it."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sidesway.tasks.arrays import Floats
+from sidesway.tasks.arrays import Flags, Floats
 from sidesway.tasks.errors import InputError
 from sidesway.tasks.fragility.lognormal import Fragility
 
@@ -64,6 +65,10 @@ class Hazard:
         never = np.log(self.sa[self.rate == 0].min(initial=np.inf))
         return np.where(at >= never, 0.0, np.exp(np.interp(at, x, y) + outside))
 
+    def extended(self, sa: Floats) -> Flags:
+        """Whether each `sa` is outside the points."""
+        return (sa < self.sa[0]) | (sa > self.sa[self.rate > 0][-1])
+
     def intensity(self, rate: float) -> float:
         """The Sa that is exceeded at this annual rate, or NaN if the curve does not reach it."""
         x, y = np.log(self.sa[self.rate > 0]), np.log(self.rate[self.rate > 0])
@@ -78,8 +83,30 @@ def collapse_rate(fragility: Fragility, hazard: Hazard) -> float:
 def extrapolated_share(fragility: Fragility, hazard: Hazard) -> float:
     """The share of the collapse rate that rests on the hazard curve outside its points."""
     sa, rates = _contributions(fragility, hazard)
-    outside = (sa < hazard.sa[0]) | (sa > hazard.sa[hazard.rate > 0][-1])
-    return float(rates[outside].sum() / rates.sum()) if rates.sum() > 0 else 1.0
+    return float(rates[hazard.extended(sa)].sum() / rates.sum()) if rates.sum() > 0 else 1.0
+
+
+def extension_notice(result: str, share: float, hazard: Hazard) -> Iterator[str]:
+    """A warning, if a notable `share` of a result rests on the curve outside its points."""
+    if share > 0.05:
+        yield (
+            f"{share:.0%} of the {result} comes from outside the hazard curve's points, "
+            f"{hazard.sa[0]:.3g} to {hazard.sa[hazard.rate > 0][-1]:.3g} g, where it was extended "
+            "as a power law. Give a longer curve."
+        )
+
+
+def rate_grid(curves: Sequence[Fragility]) -> Floats:
+    """Sa far into both tails of these curves, for tabulating any that may follow from them."""
+    ends = np.array([curve.intensity([1e-12, 1 - 1e-8]) for curve in curves if curve.defined])
+    low, high = (ends.min(), ends.max()) if ends.size else (0.01, 10)
+    return np.geomspace(low / 2, 2 * high, 301)
+
+
+def occurrence(hazard: Hazard, sa: Floats) -> Floats:
+    """The annual rate of shaking nearest to each `sa`, so that a curve's rate is a dot product."""
+    edges = np.append(sa[0], np.sqrt(sa[1:] * sa[:-1]))
+    return -np.diff(hazard.exceedance(edges), append=0)
 
 
 def probability_in(years: float, rate: ArrayLike) -> Floats:

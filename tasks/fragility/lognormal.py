@@ -103,7 +103,7 @@ def _newton(
     a = np.zeros_like(b)
     for _ in range(_MOST_STEPS):
         z = b[:, None] * bounds - a[:, None]
-        ratio = _mills_ratio(z)
+        ratio = mills_ratio(z)
         pull, bend = weights * ratio, weights * ratio * (ratio - z)
         slope_a = pull.sum(axis=1) - count * a
         slope_b = count / b - b * squares - (pull * bounds).sum(axis=1)
@@ -120,6 +120,6 @@ def _newton(
     return np.where(settled, mean + a / b, np.nan), np.where(settled, 1 / b, np.nan)
 
 
-def _mills_ratio(z: Floats) -> Floats:
+def mills_ratio(z: Floats) -> Floats:
     """φ(z) / (1 − Φ(z)), without underflow in the tail."""
     return math.sqrt(2 / math.pi) / special.erfcx(z / math.sqrt(2))

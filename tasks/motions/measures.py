@@ -43,13 +43,18 @@ def significant_duration(record: Record, end: float) -> float:
     return float(stop - start)
 
 
-def sa_ratio(record: Record, period: float, band: Floats = SHAPE_BAND) -> float:
-    """Sa at the period over its geometric mean from 0.2 to 3 times that (Eads et al. 2016)."""
-    from sidesway.tasks.motions.spectra import spectrum
+def sa_ratio(
+    record: Record, period: float, band: Floats = SHAPE_BAND, kind: str | None = "geomean"
+) -> float:
+    """Sa at the period over its geometric mean from 0.2 to 3 times that (Eads et al. 2016).
+
+    `kind` says which Sa that is, for a record with two components.
+    """
+    from sidesway.tasks.motions.spectra import pair_spectrum
 
     if not (period and record.pga and record.npts > 1):
         return math.nan
-    logs = np.log(spectrum(record, period * np.append(1, band)))
+    logs = np.log(pair_spectrum(record, period * np.append(1, band), kind))
     return math.exp(logs[0] - logs[1:].mean())
 
 
@@ -93,7 +98,7 @@ MEASURES = {
 }
 
 
-def components(record: Record) -> list[Record]:
+def _components(record: Record) -> list[Record]:
     """The record's one or two components, each as a record of its own."""
     parts = (record.acceleration, record.across)
     return [replace(record, acceleration=part, across=None) for part in parts if part is not None]
@@ -101,5 +106,5 @@ def components(record: Record) -> list[Record]:
 
 def measure(record: Record, name: str, period: float = math.nan) -> float:
     """One of `MEASURES`. For two components it is the geometric mean of theirs."""
-    values = [MEASURES[name].compute(part, period) for part in components(record)]
+    values = [MEASURES[name].compute(part, period) for part in _components(record)]
     return math.prod(max(value, 0.0) for value in values) ** (1 / len(values))

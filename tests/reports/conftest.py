@@ -32,14 +32,16 @@ def planted(z, records):
     return np.exp(0.3 + 0.3 * z[:, :1] - 0.2 * z[:, 1:2] + spread * scatter)
 
 
-def curve(limit, rules):
+def curve(limit, rules, knee=1.0):
+    """Past `knee` times its limit, a curve is all but flat."""
     if np.isnan(limit):
         return Result({}, Failure("timeout", "took <b>too</b> long"))
 
     def respond(sa):
         if sa >= limit:
             return Response(0.2, Outcome.COLLAPSE, 1)
-        return Response(LAST_DRIFT * sa / limit, Outcome.STABLE, 1)
+        drifts = [0, LAST_DRIFT if knee == 1 else 0.005, LAST_DRIFT]
+        return Response(float(np.interp(sa / limit, [0, knee, 1], drifts)), Outcome.STABLE, 1)
 
     points = trace(respond, rules) if limit else [Point(0.0, np.nan, Outcome.COLLAPSE)]
     values = dict(zip(("sa", "max_drift", "outcome"), zip(*points, strict=True), strict=True))
@@ -51,7 +53,7 @@ def curve(limit, rules):
 class Studies:
     client: Client
 
-    def run(self, path: Path, capacities=planted) -> Store:
+    def run(self, path: Path, capacities=planted, knee=1.0) -> Store:
         """Run a study file. `capacities(z, records)` stands in for the time histories."""
 
         def fill(run, name, job, samples):
@@ -64,7 +66,9 @@ class Studies:
             if name not in run.store:
                 limits = capacities(samples["z"].to_numpy(), len(names)).ravel()
                 cube = run.store.cube(name, Layout(["sample", "record"], sizes, FIELDS))
-                cube.write({task: curve(limit, job.settings) for task, limit in enumerate(limits)})
+                cube.write(
+                    {task: curve(limit, job.settings, knee) for task, limit in enumerate(limits)}
+                )
 
         with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings(action="ignore"):
             patch.setattr(workflow, "trace_curves", fill)

@@ -46,6 +46,11 @@ def test_pushover(engine):
     assert curve.max_base_shear / curve.weight == pytest.approx(0.253, rel=0.12)
     assert curve.ultimate_roof_drift == pytest.approx(0.0465, rel=0.20)
     assert curve.complete
+    # Equation 6-7 takes all the mass for the first mode's, which is nine tenths of it here.
+    shape = curve.mode.shape
+    modal_share = shape.sum() ** 2 / (4 * shape @ shape)
+    expected = curve.ultimate_roof_drift / (modal_share * curve.yield_roof_drift)
+    assert curve.ductility == pytest.approx(expected, rel=1e-3) and 0.85 < modal_share < 0.92
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,8 @@
 
 from sidesway.tasks.inputs.settings import validate
 from sidesway.workflows.ida.cube import curve_job, fresh_samples, trace_curves
-from sidesway.workflows.ida.decision.graph import decide, with_hazard
+from sidesway.workflows.ida.decision.graph import decide
+from sidesway.workflows.ida.decision.planning import with_decision
 from sidesway.workflows.ida.settings import DEFAULT_SAMPLES, IdaStudy
 from sidesway.workflows.runtime.plan import Plan
 from sidesway.workflows.runtime.run import Run
@@ -16,7 +17,7 @@ def plan(file: StudyFile) -> Plan:
     study = file.settings(IdaStudy)
     inputs = {"ida": study.ida.model_dump()}
     planned = plan_study(file, study, default_samples=DEFAULT_SAMPLES, inputs=inputs)
-    return with_hazard(planned, study, file.folder)
+    return with_decision(planned, study, file)
 
 
 def execute(run: Run) -> None:

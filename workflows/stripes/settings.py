@@ -5,6 +5,7 @@ from sidesway.tasks.frames.steel.section import SteelSection
 from sidesway.tasks.frames.units import SYSTEMS
 from sidesway.tasks.sampling import Variable
 from sidesway.tasks.stripes.settings import StripesSettings
+from sidesway.workflows.risk.settings import RiskSettings
 from sidesway.workflows.study.settings import Study
 
 DEFAULT_SAMPLES = 300
@@ -12,7 +13,7 @@ DEFAULT_SAMPLES = 300
 _YIELD_VARIATION = 28 / 240
 
 
-class StripesStudy(Study):
+class StripesStudy(RiskSettings, Study):
     stripes: StripesSettings = StripesSettings()
 
 

@@ -15,6 +15,7 @@ from sidesway.workflows.runtime.plan import Plan
 from sidesway.workflows.runtime.run import Run
 from sidesway.workflows.stripes.comparison import compare
 from sidesway.workflows.stripes.job import StripeJob
+from sidesway.workflows.stripes.risk import assess, with_risk
 from sidesway.workflows.stripes.rounds import Rounds
 from sidesway.workflows.stripes.settings import DEFAULT_SAMPLES, StripesStudy, default_variables
 from sidesway.workflows.stripes.solving import pose, solve
@@ -44,7 +45,7 @@ def plan(file: StudyFile) -> Plan:
         samples * len(planned.inputs["records"]) * (count if isinstance(count, int) else len(count))
     )
     check_limit(analyses, MAX_TASKS, "analyses", str(file.path), "Use fewer samples.")
-    return planned
+    return with_risk(planned, study, file)
 
 
 def execute(run: Run) -> None:
@@ -73,6 +74,7 @@ def execute(run: Run) -> None:
         settings=study.stripes.model_dump(),
     )
     describe_models(run)
+    assess(run, study)
     audit(run, study.audit.count)
 
 

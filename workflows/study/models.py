@@ -48,7 +48,7 @@ def describe_models(run: Run) -> None:
         )
 
     run.derive("models", models, sources=["samples"])
-    run.derive("pushover", pushover, sources=["samples"])
+    run.derive("pushover", pushover, sources=["samples"], settings="with equation 6-7")
 
 
 def _inspect(structure: Structure, names: Sequence[str], values: Floats) -> list[_Inspected]:
@@ -107,6 +107,7 @@ def _pushover(structure: Structure, parameters: Mapping[str, float]) -> xr.Datas
         "weight": ((), force, "weight of the frame"),
         "max_base_shear": ((), force, "peak base shear"),
         "yield_roof_drift": ((), "1", "roof drift at which the initial slope reaches the peak"),
+        "effective_yield_roof_drift": ((), "1", "that of FEMA P695's equation 6-7, at T1"),
         "ultimate_roof_drift": ((), "1", "roof drift at which the shear has fallen to 80%"),
     }
     return xr.Dataset(

@@ -11,7 +11,7 @@ from sidesway.tasks.engines.fast.jit import compile_cached
 from sidesway.tasks.engines.fast.layout import System
 from sidesway.tasks.engines.ground import ground_motion
 from sidesway.tasks.engines.interface import Demands, Outcome, Response
-from sidesway.tasks.engines.pushover import Pushover, load_pattern, trace
+from sidesway.tasks.engines.pushover import Pushover, first_mode, trace
 from sidesway.tasks.engines.rest import tail
 from sidesway.tasks.frames import modal
 from sidesway.tasks.frames.model import Model
@@ -51,7 +51,8 @@ class FastEngine:
         return Response(peak, outcome, steps, demands)
 
     def pushover(self) -> Pushover:
-        system = assemble.pushed(self._model, load_pattern(self._model))
+        mode = first_mode(self._model)
+        system = assemble.pushed(self._model, mode.loads)
         clock, roof = system.clock[0], system.floors[-1]
 
         def push(size: float) -> tuple[float, float] | None:
@@ -60,7 +61,7 @@ class FastEngine:
             return float(roof["displacement"]), float(clock["factor"])
 
         height = float(self._model.story_heights.sum())
-        return trace(height, self._model.weight, self._periods, push)
+        return trace(height, self._model.weight, self._periods, mode, push)
 
     def at_rest(self, dt: float) -> System:
         """A new system, for steps of `dt`."""

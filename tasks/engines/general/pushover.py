@@ -7,13 +7,12 @@ displacement that they work through, which goes on growing as the frame softens.
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.engines.elements.element import Shape
 from sidesway.tasks.engines.general.equations import Equations
 from sidesway.tasks.engines.general.model import Model
 from sidesway.tasks.engines.general.statics import standing
 from sidesway.tasks.engines.own.floors import floor_masses
 from sidesway.tasks.engines.own.recording import Layout
-from sidesway.tasks.engines.pushover import Pushover, trace
+from sidesway.tasks.engines.pushover import FirstMode, Pushover, trace
 from sidesway.tasks.errors import InputError
 
 # Times the frame's own stiffness.
@@ -22,7 +21,8 @@ _STIFF = 1e3
 
 def push(model: Model, layout: Layout, periods: Floats) -> Pushover:
     floors = [(node, layout.direction - 1) for node in layout.floor_nodes]
-    loads, mass = _pattern(Equations(model, layout), layout, periods[0])
+    mode, mass = _mode(Equations(model, layout), layout, periods[0])
+    loads = dict(zip(floors[1:], mode.loads.tolist(), strict=True))
     equations = Equations(model, layout, pushed=loads)
     statics = standing(equations)
     row = statics.at["rows"][statics.plan.tables.first_plain_row - 1]
@@ -44,11 +44,11 @@ def push(model: Model, layout: Layout, periods: Floats) -> Pushover:
             lever = min(max(lever * size / (reached - before), 0.25), 1.0)
         return float(reached), float(stiffness * (target - values[row["strain"]]))
 
-    return trace(sum(layout.heights), weight, periods, advance)
+    return trace(sum(layout.heights), weight, periods, mode, advance)
 
 
-def _pattern(equations: Equations, layout: Layout, period: float) -> tuple[Shape, float]:
-    """Loads in proportion to floor mass times the mode of that period, and the whole mass."""
+def _mode(equations: Equations, layout: Layout, period: float) -> tuple[FirstMode, float]:
+    """The floors' masses with the mode of that period, and the whole mass."""
     found = standing(equations).modes()
     mode = found.shapes[:, abs(found.squares - (2 * np.pi / period) ** 2).argmin()]
     floors = [(node, layout.direction - 1) for node in layout.floor_nodes[1:]]
@@ -56,9 +56,9 @@ def _pattern(equations: Equations, layout: Layout, period: float) -> tuple[Shape
     masses = {node: mass for (node, _), mass in equations.lateral_masses.items()}
     points = {tag: node.at.tolist() for tag, node in equations.model.nodes.items()}
     up = layout.vertical if layout.up is None else layout.up
-    loads = floor_masses(masses, points, layout.floor_nodes, up) * shape
-    if not loads.sum():
+    first = FirstMode(floor_masses(masses, points, layout.floor_nodes, up), shape, layout.gravity)
+    if not first.masses @ first.shape:
         raise InputError(
             "the floors have no mass to set a pushover's loads by. Put it on the floor_nodes."
         )
-    return dict(zip(floors, (loads / loads.sum()).tolist(), strict=True)), sum(masses.values())
+    return first, sum(masses.values())

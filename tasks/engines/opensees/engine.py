@@ -10,7 +10,7 @@ from sidesway.tasks.engines.opensees import library
 from sidesway.tasks.engines.opensees.frame import Nodes, build, constraint_handler
 from sidesway.tasks.engines.opensees.history import TOLERANCE, run_history
 from sidesway.tasks.engines.opensees.ladder import Ladder
-from sidesway.tasks.engines.pushover import Pushover, load_pattern, trace
+from sidesway.tasks.engines.pushover import Pushover, first_mode, trace
 from sidesway.tasks.frames.modal import periods_of, rayleigh
 from sidesway.tasks.frames.model import Model
 from sidesway.tasks.motions.record import Record
@@ -51,7 +51,8 @@ class OpenSeesEngine:
 
     def pushover(self) -> Pushover:
         ops, model, periods = self._ops, self._model, self.known_periods
-        roof = self._loaded(load_pattern(model)).roof
+        mode = first_mode(model)
+        roof = self._loaded(mode.loads).roof
 
         def attempt(size: float) -> int:
             ops.integrator("DisplacementControl", roof, 1, size)
@@ -64,7 +65,7 @@ class OpenSeesEngine:
         def advance(size: float) -> tuple[float, float] | None:
             return (ops.nodeDisp(roof, 1), ops.getTime()) if ladder.step(size) else None
 
-        return trace(float(model.story_heights.sum()), model.weight, periods, advance)
+        return trace(float(model.story_heights.sum()), model.weight, periods, mode, advance)
 
     @cached_property
     def known_periods(self) -> Floats:

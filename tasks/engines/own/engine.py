@@ -20,7 +20,7 @@ from sidesway.tasks.engines.opensees.program import (
 )
 from sidesway.tasks.engines.own.model import OwnModel
 from sidesway.tasks.engines.own.modes import find_modes
-from sidesway.tasks.engines.own.pushover import floor_loads, push
+from sidesway.tasks.engines.own.pushover import floor_mode, push
 from sidesway.tasks.engines.own.recording import Layout, Recording
 from sidesway.tasks.engines.own.running.hooks import unwatched
 from sidesway.tasks.engines.own.running.player import is_lacking
@@ -100,9 +100,9 @@ class _Analyses(ABC):
     def pushover(self) -> Pushover:
         periods = self.periods()
         with self._standing() as (ops, commands, layout):
-            loads, weight = floor_loads(ops, commands, layout, periods[0])
+            mode, weight = floor_mode(ops, commands, layout, periods[0])
         with self._standing() as (ops, commands, layout):
-            return push(ops, commands, layout, loads, weight, periods)
+            return push(ops, commands, layout, mode, weight, periods)
 
 
 class OwnEngine(_Analyses):

@@ -15,39 +15,40 @@ from sidesway.tasks.engines.own.geometry import free_masses
 from sidesway.tasks.engines.own.recording import Layout
 from sidesway.tasks.engines.own.running.player import solve_eigen
 from sidesway.tasks.engines.own.solver import choose_system
-from sidesway.tasks.engines.pushover import Pushover, trace
+from sidesway.tasks.engines.pushover import FirstMode, Pushover, trace
 from sidesway.tasks.errors import InputError
 
 _TAG = 987_654_322
 
 
-def floor_loads(
+def floor_mode(
     ops: Any, commands: list[Command], layout: Layout, period: float
-) -> tuple[Floats, float]:
-    """Loads in proportion to floor mass times the mode of that period, and the model's weight."""
+) -> tuple[FirstMode, float]:
+    """The floors' masses with the mode of that period, and the model's weight."""
     masses = free_masses(ops, commands, layout.direction)
     points = {node: ops.nodeCoord(node) for node in (*masses, *layout.floor_nodes)}
     up = layout.vertical if layout.up is None else layout.up
-    loads = floor_masses(masses, points, layout.floor_nodes, up) * _shape(ops, layout, period)
-    if not loads.sum():
+    floors = floor_masses(masses, points, layout.floor_nodes, up)
+    mode = FirstMode(floors, _shape(ops, layout, period), layout.gravity)
+    if not mode.masses @ mode.shape:
         raise InputError(
             "the floors have no mass to set a pushover's loads by. Put it on the floor_nodes."
         )
-    return loads / loads.sum(), layout.gravity * sum(masses.values())
+    return mode, layout.gravity * sum(masses.values())
 
 
 def push(
     ops: Any,
     commands: Sequence[Command],
     layout: Layout,
-    loads: Floats,
+    mode: FirstMode,
     weight: float,
     periods: Floats,
 ) -> Pushover:
     (base, *floors), direction = layout.floor_nodes, layout.direction
     ops.timeSeries("Linear", _TAG)
     ops.pattern("Plain", _TAG, _TAG)
-    for node, load in zip(floors, loads.tolist(), strict=True):
+    for node, load in zip(floors, mode.loads.tolist(), strict=True):
         freedoms = range(1, len(ops.nodeDisp(node)) + 1)
         ops.load(node, *(load if freedom == direction else 0.0 for freedom in freedoms))
     ops.constraints(*layout.constraints)
@@ -69,7 +70,7 @@ def push(
     def advance(size: float) -> tuple[float, float] | None:
         return (roof() - start, ops.getTime()) if ladder.step(size) else None
 
-    return trace(sum(layout.heights), weight, periods, advance)
+    return trace(sum(layout.heights), weight, periods, mode, advance)
 
 
 def _shape(ops: Any, layout: Layout, period: float) -> Floats:

@@ -10,7 +10,7 @@ from scipy import integrate, stats
 from sidesway import Fragility, Hazard, InputError, InputWarning, collapse_rate, read_hazard
 from sidesway.tasks.fragility.hazard import extrapolated_share, period_notice, probability_in
 from sidesway.tasks.fragility.margins import margins, median_scale
-from sidesway.workflows.ida.decision.settings import HazardSettings
+from sidesway.workflows.risk.settings import HazardSettings
 
 SA, RATES = [0.1, 0.5, 2.0], [0.02, 0.001, 0.00001]
 POE = ",".join(f"{p:.9E}" for p in -np.expm1(-50 * np.array(RATES)))

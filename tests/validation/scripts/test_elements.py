@@ -263,6 +263,7 @@ def test_a_pushover(ops, buildings):
         engine.pushover() for engine in ops.engines(buildings.joint_frame(ops, 2, bays=1), up=1)
     )
     assert ours.complete and ours.weight == pytest.approx(theirs.weight)
+    assert ours.ductility == pytest.approx(theirs.ductility, rel=0.01)
     drifts = np.linspace(0, theirs.ultimate_roof_drift, 50)
     shears = [np.interp(drifts, curve.roof_drift, curve.base_shear) for curve in (ours, theirs)]
     assert shears[0] == pytest.approx(shears[1], abs=2e-3 * theirs.max_base_shear)

@@ -48,7 +48,10 @@ def on_average_sa(
 ) -> xr.Dataset:
     """Scaling a record scales its whole spectrum, so each capacity converts by a fixed ratio."""
     periods = [multiple * float(records["period"]) for multiple in multiples]
-    ratio = average_sa(from_dataset(records), *periods) / records["sa"].to_numpy()
+    averaged = average_sa(
+        from_dataset(records), periods[0], periods[1], records.attrs.get("components")
+    )
+    ratio = averaged / records["sa"].to_numpy()
     curves = _curves(_pooled(Capacities(capacities.sa * ratio, capacities.cause)))
     curves = curves.assign_coords(record=records["record"].to_numpy())
     curves["ratio"] = labeled("record", ratio, "averaged Sa over Sa(T1)")

@@ -1,18 +1,13 @@
 """The tables of a study file that act after the analyses, and so may change between runs."""
 
-from os import PathLike
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from sidesway.tasks.errors import InputError
-from sidesway.tasks.fragility.hazard import Hazard
-from sidesway.tasks.fragility.hazard_file import read_hazard
 from sidesway.tasks.inputs.limits import MAX_SAMPLES
-from sidesway.tasks.inputs.paths import locate
 from sidesway.tasks.inputs.settings import Settings
+from sidesway.workflows.risk.settings import Positive, RiskSettings
 
-Positive = Annotated[float, Field(gt=0)]
 Drift = Annotated[float, Field(gt=0, lt=0.5)]
 Rating = Literal["A", "B", "C", "D"]
 Model = Literal["rsm", "mlp", "gmdh", "gp", "ensemble"]
@@ -42,26 +37,6 @@ class SurrogateSettings(Settings):
     fresh_samples: int = Field(default=0, ge=0, le=MAX_SAMPLES)
 
 
-class HazardSettings(Settings):
-    """[hazard]. The keys after `years` settle what the file leaves open."""
-
-    curve: str
-    years: Positive = 50
-    period: Positive | None = None
-    investigation_time: Positive | None = None
-    site: int | None = None
-
-    def read(self, base: str | PathLike[str] | None) -> Hazard:
-        options = self.model_dump(include={"period", "investigation_time", "site"})
-        hazard = read_hazard(path := locate(self.curve, base), **options)
-        if hazard.measure != "Sa":
-            raise InputError(
-                f"{path}: this is a curve of {hazard.measure}, but the fragility is on Sa at the "
-                'first period. Give a curve of that or, if this is one, head its column "Sa".'
-            )
-        return hazard
-
-
 class MarginSettings(Settings):
     """[p695]. `period` is the code's, CuTa. The last three are ratings of quality."""
 
@@ -73,8 +48,13 @@ class MarginSettings(Settings):
     modeling: Rating = "B"
 
 
-class DecisionSettings(Settings):
+class DecisionSettings(RiskSettings):
     fragility: FragilitySettings = FragilitySettings()
     surrogates: SurrogateSettings = SurrogateSettings()
-    hazard: HazardSettings | None = None
     p695: MarginSettings | None = None
+
+    @property
+    def damage_drifts(self) -> list[float]:
+        """The drift limits of the damage states that come before collapse."""
+        own = self.loss.drift_limits if self.loss else None
+        return sorted(set(self.fragility.drift_limits)) if own is None else own

@@ -119,6 +119,8 @@ rayleigh 1 0 0 0"""
     found = read(stick, table={"story_heights": [3, 3]})
     curve = in_child(replayed(found.recording.commands, found.recording.layout).pushover)
     assert (curve.max_base_shear, curve.weight) == pytest.approx((6, 2 * 9.81), rel=0.01)
+    # Two equal masses and springs: ω² = 0.382 k/m, and C0 = 1.171.
+    assert curve.effective_yield_roof_drift == pytest.approx(1.171 * 6 / 2 / 382 / 6, rel=0.01)
 
 
 def test_a_python_script_may_plot_ask_record_and_exit(read):

@@ -1,0 +1,1 @@
+"""What the reports of ida and stripes both say: other measures, site-specific risk and loss."""

@@ -1,0 +1,1 @@
+"""What follows from damage states in any workflow: other measures, site-specific risk, loss."""
