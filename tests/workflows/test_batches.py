@@ -37,6 +37,7 @@ def test_a_thousand_fast_workers_send_few_batches_and_none_takes_a_minute():
     sizes, length = play(10_000_000, 1000, 64, in_lanes(0.05))
     assert np.average(sizes, weights=sizes) > 500 and sizes.max() * 0.05 <= 30
     assert length < 1.03 * 500
+    assert np.sort(sizes[1000:])[1] >= 190  # Or the last would come faster than they are stored.
 
 
 @pytest.mark.parametrize("count", [16, 220, 12_408])

@@ -7,6 +7,8 @@ BATCH_SECONDS = 1.0
 # Batches are longer where that keeps them to so many a second, or in a study that has so many
 # for each thread anyway; but short enough that one which takes twice as long is still no minute.
 _BATCHES_PER_SECOND, _BATCHES_IN_A_STUDY, _LONGEST_SECONDS = 30, 50, 30.0
+# About as many as a coordinator can handle, so that more would not end a study sooner.
+_MOST_BATCHES_PER_SECOND = 100
 # The most work that a lost worker may take with it.
 MOST_SECONDS = 55.0
 MOST_TASKS_PER_BATCH = 2048
@@ -48,7 +50,8 @@ class Pace:
         )
         timed = int(max(BATCH_SECONDS, min(seconds, _LONGEST_SECONDS)) / self._full)
         # Batches shrink toward the end, so that all workers finish together.
-        size = min(timed, left // (BATCHES_PER_THREAD * threads))
+        least = min(int(threads / _MOST_BATCHES_PER_SECOND / self._full), count // threads)
+        size = min(timed, max(left // (BATCHES_PER_THREAD * threads), least))
         one_vector = min(self._lanes, math.ceil(count / threads))
         size = max(size, one_vector, min(self._together, math.ceil(left / threads)))
         allowed = min(int(MOST_SECONDS / self._full), math.ceil(_TRIAL_SECONDS / self._last))
