@@ -40,7 +40,7 @@ def test_status(tmp_path):
     assert {"zarr"} <= loaded(command("status store"), tmp_path) <= set(STORE.split())
 
 
-@pytest.mark.parametrize("model", ["rc4"])
+@pytest.mark.parametrize("model", ["rc4", "examples/scripts/frame.tcl"])
 def test_a_warm_analyze(model):
     sidesway.analyze(ROOT / model if "." in model else model, "farfield:1a", sa=1)
     found = loaded(command(f"analyze {model} --record farfield:1a --sa 1"), ROOT)

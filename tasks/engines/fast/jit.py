@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from types import FunctionType, SimpleNamespace
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 from sidesway.tasks.engines.fast.cache import kept
@@ -48,18 +48,6 @@ class Compiled(Deferred):
                 code = kept(Path(file), repr(identity), partial(self._compile, arguments))
                 self._machines[kinds] = Machine(self.__name__, load(code), code.result)
             return self._machines[kinds]
-
-    @property
-    def overloads(self) -> dict[Any, Any]:
-        """The loaded code, in the shape of Numba's own table."""
-        return {
-            kinds: SimpleNamespace(
-                entry_point=self,
-                fndesc=SimpleNamespace(llvm_func_name=machine.address),
-                library=SimpleNamespace(get_pointer_to_function=int),
-            )
-            for kinds, machine in self._machines.items()
-        }
 
     def _compile(self, arguments: tuple[Any, ...]) -> Code:
         options = self.targetoptions | {"no_cpython_wrapper": True}
