@@ -13,6 +13,29 @@ collect_ignore = ["services"]  # They are slow, and `make test-services` names t
 # The longest files are in these, which start first, so that no worker is left alone at the end.
 FIRST = ["test_docs.py", "workflows", "faults", "reports", "cluster", "api", "validation"]
 
+PORTAL = """
+[frame]
+units = "kN-m"
+story_heights = [4.0]
+bay_widths = [6.0]
+floor_masses = [150]
+joints = "rigid"
+columns = [["member", "member"]]
+beams = [["member"]]
+[sections.member]
+kind = "concrete"
+width = 0.5
+depth = 0.5
+cover = 0.06
+concrete_strength = 35e3
+steel_yield = 460e3
+bottom_ratio = 0.009
+top_ratio = 0.009
+hoop_ratio = 0.006
+hoop_spacing = 0.12
+buckling_coefficient = 10
+"""
+
 # At its usual pace, the garbage collector spends its time on the imported libraries.
 gc.set_threshold(50_000)
 
@@ -50,12 +73,17 @@ def reference():
 
 @pytest.fixture(scope="session")
 def write_study():
-    """Writes a study of three short synthetic records into a folder, and returns its path."""
+    """Writes a study of three short synthetic records into a folder, and returns its path.
+
+    The frame "portal.toml" comes with it. It has the variables of rc4, and is much quicker.
+    """
 
     def write(folder, *, frame="rc4", samples=3, study="", tables=""):
         import numpy as np
 
         folder.mkdir(parents=True, exist_ok=True)
+        if frame == "portal.toml":
+            (folder / frame).write_text(PORTAL)
         time = np.arange(200) * 0.02
         for number, name in enumerate("abc", 1):
             waves = np.sin(np.outer(time, [3.1 + number, 7.3, 11.9 - number])).sum(axis=1)
@@ -78,6 +106,22 @@ def two_workers():
 
     with connect(workers=2) as client:
         yield client
+
+
+@pytest.fixture(scope="module")
+def unrendered():
+    """For tests that look at no figure: a report's plots are made, but not laid out or rendered."""
+    from matplotlib.figure import Figure
+
+    def save_plot(plot, folder, **_):
+        plot.draw(Figure())
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "blank.svg").touch()
+        return folder / "blank.svg"
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("sidesway.reports.page.save_plot", save_plot)
+        yield
 
 
 @pytest.fixture

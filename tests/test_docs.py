@@ -2,51 +2,93 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
 
 import sidesway
+from sidesway.tasks.motions.record import Record
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+NEEDS_SHELL = re.compile(r"[|&;<>$*?~`]")
+AS_TYPED = ROOT / "docs" / "studies.md"
 
 
-def program(page):
-    """One script of a page's Python blocks and console commands, in their order."""
+def examples(page):
+    """A page's Python blocks and console commands, in their order."""
     parts = []
     for language, text in BLOCK.findall(page.read_text("utf-8")):
         if language == "python":
-            parts.append(text)
+            parts.append((language, text))
         elif language == "console":
-            commands = [line[2:] for line in text.splitlines() if line.startswith("$ ")]
-            parts += [f"__import__('subprocess').check_call({c!r}, shell=True)" for c in commands]
-    return "\n".join(parts)
+            parts += [(language, line[2:]) for line in text.splitlines() if line.startswith("$ ")]
+    return parts
+
+
+def with_examples(folder):
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    return folder
+
+
+@pytest.fixture
+def on_path(monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+
+
+def test_examples_run_as_typed(tmp_path, on_path):
+    """In processes of their own, at full size, and on the cluster that they start."""
+    script = "\n".join(
+        text if language == "python" else f"subprocess.check_call({text!r}, shell=True)"
+        for language, text in [("python", "import subprocess"), *examples(AS_TYPED)]
+    )
+    ended = subprocess.run(
+        [sys.executable, "-c", script], cwd=with_examples(tmp_path), capture_output=True, text=True
+    )
+    assert ended.returncode == 0, ended.stdout[-2000:] + ended.stderr[-4000:]
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     """One for all pages, as a reader has, so that a study which several of them run is resumed."""
-    folder = tmp_path_factory.mktemp("reader")
-    shutil.copytree(ROOT / "examples", folder / "examples")
-    return folder
+    return with_examples(tmp_path_factory.mktemp("reader"))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if program(page)], ids=lambda p: p.name)
-def test_examples_run(page, folder):
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    ended = subprocess.run(
-        [sys.executable, "-c", program(page)],
-        cwd=folder,
-        env=os.environ | {"PATH": path},
-        capture_output=True,
-        text=True,
+@pytest.fixture
+def in_small(two_workers, monkeypatch):
+    """Built-in records last six seconds, and studies share one cluster."""
+
+    def excerpt(name, dt, values, *rest):
+        return Record(name, dt, values[round(6 / dt) : round(12 / dt)], *rest)
+
+    monkeypatch.setattr("sidesway.tasks.motions.p695.Record", excerpt)
+    monkeypatch.setattr(
+        "sidesway.workflows.runtime.connection.connect", lambda **_: nullcontext(two_workers)
     )
-    assert ended.returncode == 0, ended.stdout[-2000:] + ended.stderr[-4000:]
+
+
+@pytest.mark.filterwarnings("ignore::sidesway.tasks.errors.InputWarning")
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page) and page != AS_TYPED], ids=lambda p: p.name
+)
+def test_examples_run(page, folder, in_small, on_path, command, monkeypatch):
+    """In this process, which has the libraries loaded."""
+    monkeypatch.chdir(folder)
+    names = {"__name__": "__main__"}
+    for language, text in examples(page):
+        if language == "python":
+            exec(compile(text, page.name, "exec"), names)
+        elif text.startswith("sidesway ") and not NEEDS_SHELL.search(text):
+            code, _, errors = command(*shlex.split(text, comments=True)[1:])
+            assert code == 0, f"{text}\n{errors}"
+        else:
+            subprocess.run(text, shell=True, check=True)
 
 
 def prose(page):

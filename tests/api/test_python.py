@@ -17,7 +17,10 @@ from matplotlib.figure import Figure
 import sidesway
 from sidesway.arguments import planned
 
-pytestmark = pytest.mark.filterwarnings("ignore::sidesway.tasks.errors.InputWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::sidesway.tasks.errors.InputWarning"),
+    pytest.mark.usefixtures("unrendered"),
+]
 
 
 @pytest.fixture(scope="module")

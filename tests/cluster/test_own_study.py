@@ -1,6 +1,5 @@
 """A study of a model that misbehaves in a different way in each sample."""
 
-import json
 import os
 import subprocess
 import sys
@@ -51,24 +50,9 @@ variables.u = { distribution = "normal", mean = 0, std = 1 }
 """
 
 
-def test_each_fault_fails_its_own_task_and_a_repair_finishes_the_study(tmp_path):
-    def sidesway(arguments):
-        return subprocess.run(
-            [
-                sys.executable,
-                "-m",
-                "sidesway.cli.main",
-                *arguments.split(),
-                "--workers=1",
-                "--json",
-            ],
-            cwd=tmp_path,
-            env={**os.environ, "SIDESWAY_MEMORY_LIMIT": "0.4"},
-            capture_output=True,
-            text=True,
-            timeout=400,
-        )
-
+def test_each_fault_fails_its_own_task_and_a_repair_finishes_the_study(
+    tmp_path, command, two_workers, unrendered, monkeypatch
+):
     def read():
         return xr.open_zarr(tmp_path / "own.zarr", group="ida").load().squeeze("record")
 
@@ -76,7 +60,15 @@ def test_each_fault_fails_its_own_task_and_a_repair_finishes_the_study(tmp_path)
     (tmp_path / "study.toml").write_text(STUDY)
     rows = "".join(f"{i / 100},{0.5 * (0 < i < 40)}\n" for i in range(99))
     (tmp_path / "pulse.txt").write_text(f"time (s),acceleration (g)\n{rows}")
-    first = sidesway("run study.toml --store own.zarr")
+    monkeypatch.chdir(tmp_path)
+    arguments = "-m sidesway.cli.main run study.toml --store own.zarr --workers=1 --json"
+    first = subprocess.run(
+        [sys.executable, *arguments.split()],
+        env={**os.environ, "SIDESWAY_MEMORY_LIMIT": "0.4"},
+        capture_output=True,
+        text=True,
+        timeout=400,
+    )
     assert first.returncode == 1, first.stderr
     assert len(first.stdout + first.stderr) < 20_000
     failures = read_progress(open_store(tmp_path / "own.zarr")).failures.values()
@@ -88,7 +80,7 @@ def test_each_fault_fails_its_own_task_and_a_repair_finishes_the_study(tmp_path)
     assert np.isnan(cube.collapse_sa[1:]).all()
 
     (tmp_path / "model.py").write_text(f"BROKEN = False{MODEL}")
-    second = sidesway("retry own.zarr --model model.py:build --task-timeout 300")
-    assert second.returncode == 0, second.stderr
-    assert json.loads(second.stdout)["done"] == 7
+    arguments = "retry own.zarr --model model.py:build --task-timeout 300 --json --scheduler"
+    code, answer, errors = command(*arguments.split(), two_workers.scheduler.address)
+    assert (code, answer["done"]) == (0, 7), errors
     assert read().collapse_sa.values.tolist() == [float(cube.collapse_sa[0])] * 7

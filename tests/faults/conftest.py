@@ -23,7 +23,8 @@ WITNESS = Path(__file__).with_name("witness.py")
 
 @pytest.fixture(scope="session")
 def study(write_study, tmp_path_factory):
-    return write_study(tmp_path_factory.mktemp("study"), tables="[surrogates]\nmodels = []")
+    folder = tmp_path_factory.mktemp("study")
+    return write_study(folder, frame="portal.toml", tables="[surrogates]\nmodels = []")
 
 
 @pytest.fixture(scope="session")

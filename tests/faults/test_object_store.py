@@ -8,7 +8,8 @@ import uuid
 import boto3
 import pytest
 import xarray as xr
-from moto.server import ThreadedMotoServer
+from moto.server import create_backend_app
+from werkzeug.serving import make_server
 
 from sidesway.storage import location
 from sidesway.storage.errors import StoreError, StoreUnavailableError
@@ -26,13 +27,14 @@ class Server:
         self.url = f"http://127.0.0.1:{self.port}"
 
     def start(self):
-        self._server = ThreadedMotoServer("127.0.0.1", self.port, verbose=False)
-        self._server.start()
-        self.port = self._server.get_host_and_port()[1]
+        # Moto's own server would search all of its services for each request.
+        self._server = make_server("127.0.0.1", self.port, create_backend_app("s3"), threaded=True)
+        threading.Thread(target=self._server.serve_forever, daemon=True).start()
+        self.port = self._server.server_port
 
     def stop(self):
-        self._server.stop()
-        self._server._server.server_close()
+        self._server.shutdown()
+        self._server.server_close()
 
 
 @pytest.fixture

@@ -16,7 +16,10 @@ from sidesway.workflows.runtime.connection import Where
 from sidesway.workflows.study.file import read_study
 from sidesway.workflows.study.repair import Repair
 
-pytestmark = pytest.mark.skipif(not available(), reason="needs OpenSeesPy")
+pytestmark = [
+    pytest.mark.skipif(not available(), reason="needs OpenSeesPy"),
+    pytest.mark.usefixtures("unrendered"),
+]
 
 MODEL = """
 import ctypes, os

@@ -1,4 +1,5 @@
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -11,10 +12,17 @@ from sidesway.tasks.engines.interface import Outcome
 from sidesway.tasks.engines.opensees import library
 from sidesway.workflows.study.audit import _draw
 
+pytestmark = pytest.mark.usefixtures("unrendered")
+
 
 @pytest.fixture(scope="module")
-def audited(tmp_path_factory, write_study, two_workers):
-    study = write_study(tmp_path_factory.mktemp("audit"), samples=2, tables="[audit]\ncount = 5")
+def write(write_study):
+    return partial(write_study, frame="portal.toml")
+
+
+@pytest.fixture(scope="module")
+def audited(tmp_path_factory, write, two_workers):
+    study = write(tmp_path_factory.mktemp("audit"), samples=2, tables="[audit]\ncount = 5")
     return sidesway.run(study, client=two_workers)
 
 
@@ -60,11 +68,9 @@ def test_wrong_drifts_are_found_by_verify_and_by_the_audit(store, command, two_w
         sidesway.retry(store, client=two_workers)
 
 
-def test_a_stripes_study_is_audited_too(tmp_path, write_study, two_workers):
+def test_a_stripes_study_is_audited_too(tmp_path, write, two_workers):
     tables = '[stripes]\nmethods = ["monte-carlo", "cornell"]\nintensities = [0.2, 0.5]'
-    study = write_study(
-        tmp_path, study='workflow = "stripes"', tables=tables + "\n[audit]\ncount = 3"
-    )
+    study = write(tmp_path, study='workflow = "stripes"', tables=tables + "\n[audit]\ncount = 3")
     agreement = Agreement.from_dataset(
         sidesway.run(study, client=two_workers)["audit"].to_dataset()
     )
@@ -72,11 +78,9 @@ def test_a_stripes_study_is_audited_too(tmp_path, write_study, two_workers):
     assert agreement.error_at(100) < 1e-3
 
 
-def test_without_openseespy_it_is_skipped_with_a_notice(
-    tmp_path, write_study, two_workers, monkeypatch
-):
+def test_without_openseespy_it_is_skipped_with_a_notice(tmp_path, write, two_workers, monkeypatch):
     monkeypatch.setattr(library, "available", lambda: False)
-    results = sidesway.run(write_study(tmp_path, samples=0, tables="[audit]"), client=two_workers)
+    results = sidesway.run(write(tmp_path, samples=0, tables="[audit]"), client=two_workers)
     assert results["audit"].sizes["analysis"] == 0
     assert "OpenSeesPy is not installed" in Path(results.attrs["report"]).read_text()
 

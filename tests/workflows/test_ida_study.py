@@ -19,6 +19,8 @@ from sidesway.workflows.launch import run_plan
 from sidesway.workflows.runtime.connection import Where
 from sidesway.workflows.study.file import read_study
 
+pytestmark = pytest.mark.usefixtures("unrendered")
+
 QUICK = "[surrogates]\nmodels = []\n"
 
 
@@ -118,7 +120,7 @@ def test_a_sample_that_cannot_stand_has_collapsed_at_zero(write_study, two_worke
         variables.beam_stiffness = { distribution = "normal", mean = 0.5, std = 1 }
         correlation = [[1, 0.99], [0.99, 1]]
     """
-    study = write_study(tmp_path, samples=4, tables=tables + QUICK)
+    study = write_study(tmp_path, frame="portal.toml", samples=4, tables=tables + QUICK)
     tree = sidesway.run(study, client=two_workers)
     fallen = tree["models"]["period"].isnull()
     assert 0 < fallen.sum() < 4

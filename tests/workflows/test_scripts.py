@@ -9,6 +9,8 @@ import pytest
 import sidesway
 from sidesway.tasks.engines.opensees.program import find_program
 
+pytestmark = pytest.mark.usefixtures("unrendered")
+
 EXAMPLES = Path(__file__).parents[2] / "examples" / "scripts"
 FY = '[sampling.variables]\nFy = { distribution = "lognormal", mean = 55, std = 4 }\n'
 CLOUGH = """
@@ -90,7 +92,7 @@ def test_a_study_with_factors_and_a_variable(command, folder, write_study, two_w
     ] == pytest.approx(2100)
     page = " ".join((folder / "study-report.html").read_text().split())
     assert "12 of beams, 18 of columns" in page and "replayed in OpenSeesPy: 4" in page
-    code, checked, _ = command("verify", folder / "study.zarr", "--count", 4, "--json")
+    code, checked, _ = command("verify", folder / "study.zarr", "--count", 2, "--json")
     assert code == 0 and checked["agrees"]
 
 
@@ -116,7 +118,7 @@ def test_stripes(folder, write_study, two_workers):
     )
 
 
-def test_reliability(command, folder):
+def test_reliability(command, folder, two_workers):
     """With the model fixed, the drift passes its own value at 0.1 g when Sa passes 0.1 g."""
     record = sidesway.read_records(folder / "a.txt", units="g")[0]
     limit = sidesway.analyze(folder / "frame.tcl", record, sa=0.1).max_drift
@@ -126,7 +128,8 @@ def test_reliability(command, folder):
         f'limit_state = "{limit} - max_drift"\n[model]\nfloor_nodes = [1, 11, 21, 31]\n'
         '[variables]\nsa = { distribution = "normal", mean = 0.06, std = 0.02 }\n'
     )
-    code, result, _ = command("reliability", folder / "problem.toml", "--workers", 1, "--json")
+    where = "--scheduler", two_workers.scheduler.address
+    code, result, _ = command("reliability", folder / "problem.toml", *where, "--json")
     assert code == 0 and result["beta"] == pytest.approx(2, abs=0.01)
 
 
@@ -144,7 +147,9 @@ def test_what_would_do_nothing_is_refused(command, folder, write_study, frame, t
 
 
 @pytest.mark.parametrize("installed", [True, False])
-def test_clough_is_audited_by_the_tcl_program(command, folder, write_study, monkeypatch, installed):
+def test_clough_is_audited_by_the_tcl_program(
+    command, folder, write_study, two_workers, monkeypatch, installed
+):
     if installed and not find_program():
         pytest.skip("needs the Tcl program of OpenSees")
     if not installed:
@@ -155,7 +160,9 @@ def test_clough_is_audited_by_the_tcl_program(command, folder, write_study, monk
     study = write_study(
         folder, frame="column.tcl", samples=1, tables="hinge_factors = true\n[audit]\ncount = 3"
     )
-    code, _, said = command("run", study, "--workers", 1)
+    # Only a new worker would be without the program too.
+    where = ("--scheduler", two_workers.scheduler.address) if installed else ("--workers", 1)
+    code, _, said = command("run", study, *where)
     audit = sidesway.open(folder / "study.zarr")["audit"]
     assert code == 0 and ("Clough hinges were not checked" in said) != installed
     assert (

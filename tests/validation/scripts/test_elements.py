@@ -252,7 +252,10 @@ def test_damping(ops, shaking, case):
     assert engines[0].respond(shaking(1), 1.5).max_drift != pytest.approx(plain, rel=3e-3)
 
 
-@pytest.mark.parametrize("name", ["joint_frame", "panel_frame", "stick", "space_frame"])
+@pytest.mark.parametrize(
+    "name",
+    ["joint_frame", "panel_frame", "stick", pytest.param("space_frame", marks=pytest.mark.slow)],
+)
 def test_whole_buildings(ops, shaking, buildings, name):
     floors = getattr(buildings, name)(ops, 1 if name == "space_frame" else 2)
     agree(ops.engines(floors), shaking, 2e-3)
