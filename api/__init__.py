@@ -30,7 +30,7 @@ _PUBLIC = {
     "regress": "sidesway.tasks.regression.fit:regress",
     "load_regression": "sidesway.workflows.regression.stored:load_regression",
     "sweep_thresholds": "sidesway.tasks.regression.sweep:sweep_thresholds",
-    "analyze": "sidesway.workflows.single:analyze",
+    "analyze": "sidesway.single:analyze",
     "pushover": "sidesway.workflows.single:pushover",
     "verify": "sidesway.studies:verify",
     "InputError": "sidesway.tasks.errors:InputError",
@@ -93,6 +93,7 @@ __all__ = [
 if TYPE_CHECKING:
     from sidesway.cluster.errors import ClusterError
     from sidesway.results import export, load_surrogate, refit, report
+    from sidesway.single import analyze
     from sidesway.storage.errors import StoreError
     from sidesway.studies import open, retry, run, status, verify
     from sidesway.submission import Submission, submit
@@ -115,7 +116,7 @@ if TYPE_CHECKING:
     from sidesway.workflows.errors import IncompleteError
     from sidesway.workflows.regression.stored import load_regression
     from sidesway.workflows.reliability.in_memory import reliability
-    from sidesway.workflows.single import analyze, pushover
+    from sidesway.workflows.single import pushover
 else:
 
     def __getattr__(name: str) -> object:

@@ -32,16 +32,19 @@ def export(
     *,
     curve: str | None = None,
     drifts: Sequence[float] = (),
+    sa: float | None = None,
 ) -> None:
     """Write the study's fragility as "csv", "netcdf", "pelicun" or "openquake".
 
     `curve` is "total", "mean_model" or "sidesway", or for a stripes study a method. Each of
     `drifts` adds a damage state at that story drift ratio to an IDA study's collapse. With
     "openquake-vulnerability" it writes the vulnerability `curve` "generic" or "site".
+
+    "pelicun-demands" is every sample's and record's demands at the intensity `sa`, in g.
     """
     from sidesway.reports.export import write_export
 
-    write_export(open_store(location_of(store)), to, out, curve, drifts)
+    write_export(open_store(location_of(store)), to, out, curve, drifts, sa)
 
 
 def refit(

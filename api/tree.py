@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from html import escape
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -43,6 +44,15 @@ class Results(xr.DataTree):
         from sidesway.reports.drawings import pushover_curve
 
         return self._plot(pushover_curve, ax)
+
+    def plot_profile(self, demand: str = "story_drifts", ax: "Axes | None" = None) -> "Axes":
+        """Draw a demand over the height, with its bands, and return the axes.
+
+        The others are "residual_drifts", "floor_accelerations" and "floor_velocities".
+        """
+        from sidesway.reports.drawings import demand_profile
+
+        return self._plot(partial(demand_profile, demand), ax)
 
     def to_netcdf(  # type: ignore[override]
         self, filepath: str | PathLike[str] | None = None, *args: Any, **options: Any

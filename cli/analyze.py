@@ -1,6 +1,6 @@
 """`sidesway analyze`."""
 
-from dataclasses import asdict
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -14,7 +14,7 @@ from sidesway.cli.options import (
     StoryHeights,
     model_table,
 )
-from sidesway.cli.output import Json, fall_short, print_json, print_table, print_text
+from sidesway.cli.output import Json, fall_short, notice, print_json, print_table, print_text
 from sidesway.tasks.demands.kinds import KINDS
 from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.motions.read import read
@@ -54,9 +54,25 @@ def command(
         str | None,
         typer.Option(metavar="K", help="Run a pair, such as farfield:1, on its geomean or rotd50."),
     ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Draw the drift history and the hinges, as .png or .svg."
+        ),
+    ] = None,
+    hinge: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Whose loops to draw. [default: the most damaged]"),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Run one time history, and give its story drifts and floor motions."""
+    if hinge is not None and plot is None:
+        raise InputError("--hinge chooses whose loops are drawn. Give --plot FILE too.")
+    if plot is not None:
+        from sidesway.reports.figures import picture_path
+
+        picture_path(plot)
     second = None if across is None else _read(across, record_dt, dt, units)
     result = analyze(
         frame,
@@ -68,9 +84,17 @@ def command(
         engine=engine,
         model=model_table(floor_nodes, gravity, direction, story_heights),
         components=components,
+        history=plot is not None,
+        hinge=hinge,
     )
+    if plot and result.history and result.sketch:
+        from sidesway.reports.demands.history import history_plot
+        from sidesway.reports.figures import save_picture
+
+        save_picture(history_plot(result.history, result.sketch, hinge, result.title), plot)
+        notice(f"Wrote {plot}")
     if as_json:
-        print_json(asdict(result))
+        print_json({k: v for k, v in vars(result).items() if k not in ("history", "sketch")})
     else:
         print_table(
             [

@@ -1,4 +1,6 @@
-"""`sidesway run --dry-run`: all the checks and an estimate, with nothing written."""
+"""`sidesway run --dry-run`: all the checks and an estimate, with no store written."""
+
+from pathlib import Path
 
 from dask.system import CPU_COUNT
 
@@ -12,10 +14,13 @@ from sidesway.tasks.errors import InputError
 from sidesway.workflows.registry import find_estimator
 from sidesway.workflows.runtime.connection import Where
 from sidesway.workflows.runtime.plan import Plan
+from sidesway.workflows.study.closely import sketch_of
 from sidesway.workflows.study.resume import resumed
+from sidesway.workflows.study.sampling import mean_parameters
+from sidesway.workflows.study.stored import stored_structure
 
 
-def dry_run(plan: Plan, location: str, where: Where, *, as_json: bool) -> None:
+def dry_run(plan: Plan, location: str, where: Where, plot: Path | None, *, as_json: bool) -> None:
     estimator, done = find_estimator(plan.workflow, plan.name), 0
     if estimator is None:
         raise InputError(
@@ -25,6 +30,8 @@ def dry_run(plan: Plan, location: str, where: Where, *, as_json: bool) -> None:
     if store := find_store(location):
         plan = resumed(store, plan)
         done = read_progress(store).done
+    if plot:
+        _draw(plan, plot)
     workers = _cores(where)
     estimate = estimator.estimate(plan)
     seconds = estimate.core_seconds * max(1 - done / max(estimate.tasks, 1), 0) / workers
@@ -54,8 +61,17 @@ def dry_run(plan: Plan, location: str, where: Where, *, as_json: bool) -> None:
             ("analyses", f"about {estimate.analyses:,}"),
             ("their time", f"about {duration(seconds)} on {workers} × this machine's core"),
             ("store", f"about {max(estimate.store_bytes / 1e6, 0.1):,.1f} MB, at {facts['store']}"),
+            ("drawing", str(plot or "add --plot model.png, to see the floors and the first mode")),
         ]
     )
+
+
+def _draw(plan: Plan, path: Path) -> None:
+    from sidesway.reports.demands.sections import model_plot
+    from sidesway.reports.figures import save_picture
+
+    sketch = sketch_of(stored_structure(plan), mean_parameters(plan.datasets["samples"]))
+    save_picture(model_plot(sketch, float(plan.datasets["records"]["period"])), path)
 
 
 def _cores(where: Where) -> int:

@@ -8,6 +8,7 @@ from pathlib import Path
 from sidesway.reports.exports.curves import FragilitySet
 from sidesway.reports.exports.netcdf import write_netcdf
 from sidesway.reports.exports.openquake import write_openquake
+from sidesway.reports.exports.pelicun_demands import Written, write_pelicun_demands
 from sidesway.reports.exports.spreadsheet import write_csv, write_pelicun
 from sidesway.reports.exports.vulnerability import write_vulnerability
 from sidesway.reports.files import writing
@@ -18,7 +19,8 @@ from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.inputs.names import match, quote, suggest
 
 _WRITERS = {"csv": write_csv, "pelicun": write_pelicun, "openquake": write_openquake}
-_FORMATS = (*_WRITERS, "netcdf", "openquake-vulnerability")
+_DEMANDS = "pelicun-demands"
+_FORMATS = (*_WRITERS, _DEMANDS, "netcdf", "openquake-vulnerability")
 
 
 def write_export(
@@ -27,10 +29,17 @@ def write_export(
     out: str | PathLike[str],
     curve: str | None = None,
     drifts: Sequence[float] = (),
-) -> FragilitySet | None:
-    """Write the file, and return its fragility curves, if it holds any."""
+    sa: float | None = None,
+) -> FragilitySet | Written | None:
+    """Write the file, and return its fragility curves or its count of rows, if it has either."""
     if (kind := match(to, _FORMATS)) is None:
         raise InputError(f"There is no export format {quote(to)}. {suggest(to, _FORMATS)}")
+    if kind == _DEMANDS:
+        if curve or drifts:
+            raise InputError(f"{_DEMANDS} holds every sample's demands. Give no curve or drift.")
+        return write_pelicun_demands(store, sa, Path(out))
+    if sa is not None:
+        raise InputError(f"--sa is for {_DEMANDS}; {kind} covers every intensity. Leave it out.")
     incomplete = missing(read_progress(store))
     doubts = [f"{out} is marked as incomplete. {incomplete}"] if incomplete else []
     if kind == "openquake-vulnerability":

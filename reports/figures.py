@@ -2,8 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Callable, Collection
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from matplotlib.transforms import Transform
 
 from sidesway.reports.files import writing
+from sidesway.tasks.errors import InputError
 
 # Okabe and Ito's palette, which readers with any color vision can tell apart.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -77,12 +78,8 @@ def literal(text: object) -> str:
 def save_plot(plot: Plot, folder: Path, *, incomplete: bool = False) -> Path:
     """Save the plot in `folder` as a 300 dpi PNG and as an SVG, and return the SVG's path."""
     stem = re.sub(r"[^\w-]+", "-", plot.name).strip("-")
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        # Names come in any script, and a missing glyph is no reason to alarm anyone.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(figsize=plot.size, dpi=300, layout="constrained")
+    with _drawn(plot) as figure:
         canvas = FigureCanvasAgg(figure)
-        plot.draw(figure)
         if incomplete:
             stamp_incomplete(figure, figure.transFigure)
         with writing(folder / f"{stem}.png") as scratch:
@@ -93,6 +90,28 @@ def save_plot(plot: Plot, folder: Path, *, incomplete: bool = False) -> Path:
         with writing(folder / f"{stem}.svg") as scratch:
             figure.savefig(scratch, format="svg", dpi=200, metadata=about)
     return folder / f"{stem}.svg"
+
+
+def save_picture(plot: Plot, path: Path) -> None:
+    """Save the plot by itself, in the format that the name ends in."""
+    with _drawn(plot) as figure, writing(picture_path(path)) as scratch:
+        figure.savefig(scratch, dpi=200)
+
+
+def picture_path(path: Path) -> Path:
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path}: give the picture a name that ends in .png, .svg or .pdf.")
+    return path
+
+
+@contextmanager
+def _drawn(plot: Plot) -> Iterator[Figure]:
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        # Names come in any script, and a missing glyph is no reason to alarm anyone.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(figsize=plot.size, dpi=300, layout="constrained")
+        plot.draw(figure)
+        yield figure
 
 
 def remove_other_plots(folder: Path, kept: Collection[Path]) -> None:

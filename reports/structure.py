@@ -7,9 +7,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from sidesway.reports.demands.sections import model_plot, sketch_in
 from sidesway.reports.figures import BLUE, RED, Plot, on_axes
 from sidesway.reports.page import Block, Section, Table, number
 from sidesway.storage.store import Store
+from sidesway.tasks.motions.spectra import COMPONENTS
 
 _ROLES = {"beam": "beams", "column": "columns", "neither": "neither, and left alone"}
 
@@ -38,6 +40,8 @@ def script_section(store: Store) -> Section:
     if lines := [line.split(": ", 1) for line in found.get("lines", [])]:
         rows = [[*line, ""][:2] for line in lines]
         blocks.append(Table("Read from the script, and checked.", ["What", "Found"], rows))
+    if blocks and (sketch := sketch_in(store)):
+        blocks.append(model_plot(sketch, float(store.read("records")["period"])))
     if hinges := found.get("hinges"):
         caption = (
             "The springs that hinge_factors act on, by element tag. 40/2 would be the second face "
@@ -56,8 +60,14 @@ def script_section(store: Store) -> Section:
 
 
 def structure_assumptions(store: Store) -> Iterator[str]:
+    pair = COMPONENTS.get(store.study["study"].get("components"))
+    what = (
+        f"{pair} Sa of two horizontal components, which act at once,"
+        if pair
+        else "Sa of one horizontal component"
+    )
     yield (
-        "Intensity is the 5%-damped Sa of one horizontal component at the mean model's first "
+        f"Intensity is the 5%-damped {what} at the mean model's first "
         f"period, {float(store.read('records')['period']):.3f} s, for every sample. Records are "
         "scaled in amplitude only."
     )

@@ -11,8 +11,10 @@ import numpy as np
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.ground import check_time_step, ground_motion
+from sidesway.tasks.engines.history import History
 from sidesway.tasks.engines.own.model import ModelTable
 from sidesway.tasks.engines.pushover import Pushover
+from sidesway.tasks.engines.sketch import Sketch
 from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.inputs.names import match, quote, suggest
 from sidesway.tasks.inputs.settings import validate
@@ -21,6 +23,7 @@ from sidesway.tasks.motions.read import read
 from sidesway.tasks.motions.record import Record
 from sidesway.tasks.motions.spectra import COMPONENTS, pair_spectrum
 from sidesway.tasks.motions.suite import one_record
+from sidesway.workflows.study.closely import follow, sketch_of
 from sidesway.workflows.study.structure import Structure, read_structure
 
 # Nobody is waiting on other work, so a single analysis may take as long as it needs.
@@ -39,6 +42,9 @@ class TimeHistory:
     accelerations (g) and velocities (m/s) are absolute. Residual drifts are NaN unless the
     structure comes to rest. With two components these are the first's, and `across` has the same
     four for the second; `max_drift` is the larger of both.
+
+    `history`, if asked for, has `time`, signed `drifts` (step, component, story), the names of the
+    `hinges`, and their `deformations` and `forces` (step, hinge).
     """
 
     periods: Floats
@@ -54,6 +60,12 @@ class TimeHistory:
     floor_accelerations: Floats = field(default_factory=_nothing)
     floor_velocities: Floats = field(default_factory=_nothing)
     across: dict[str, Floats] | None = None
+    history: History | None = field(default=None, repr=False)
+    sketch: Sketch | None = field(default=None, repr=False)
+
+    @property
+    def title(self) -> str:
+        return f"{self.record} at Sa = {self.sa:.3g} g: {self.outcome}"
 
 
 def analyze(
@@ -68,15 +80,15 @@ def analyze(
     model: Mapping[str, Any] | None = None,
     across: Record | str | PathLike[str] | None = None,
     components: str | None = None,
+    history: bool = False,
+    hinge: str | None = None,
 ) -> TimeHistory:
     """Run one record, scaled to an Sa(T1) in g or by a factor, on a frame or a script.
 
     `dt` is the analysis' time step. The run stops once a story drift passes `collapse_drift`.
     `model` holds the keys of a study's [model] table.
 
-    A 3D model may be shaken by a second component too: `across`, or the second of a pair such as
-    "farfield:1" if `components` is given. That is "geomean", the default, or "rotd50", and says
-    which Sa of the pair is meant.
+    With `history`, the result has that and the sketch. `hinge` is only checked to be there.
     """
     if (sa is None) == (scale is None):
         raise InputError("Give the intensity once: either --sa, in g, or --scale.")
@@ -92,6 +104,9 @@ def analyze(
     check_time_step([record], dt)
     dt = ground_motion(record, dt)[0]
     structure = _read(frame, engine, model, record.across is not None)
+    sketch = sketch_of(structure, {}) if history else None
+    if sketch and hinge is not None:
+        check_hinge(hinge, sketch.hinges)
     solver = structure.engine()
     periods = structure.findings.periods if structure.findings else solver.periods()
     unscaled = float(pair_spectrum(record, periods[0], kind)[0])
@@ -115,7 +130,15 @@ def analyze(
         *(periods, record.name, scale, sa, dt, drift, outcome, structure.engine_name),
         **first,
         across=second[0] if second else None,
+        history=follow(structure, {}, record, scale, dt, collapse_drift) if history else None,
+        sketch=sketch,
     )
+
+
+def check_hinge(hinge: str, names: list[str]) -> None:
+    if hinge not in names:
+        hint = suggest(hinge, names) if names else "No spring or fiber member of it can yield."
+        raise InputError(f"The model has no hinge {quote(hinge)}. {hint}")
 
 
 def motion(records: list[Record], across: list[Record] | None, paired: bool) -> Record:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from sidesway.reports.demands.sections import demand_sections
 from sidesway.reports.ida.answer import answer, headline
 from sidesway.reports.ida.curves import curves_section, unresolved
 from sidesway.reports.ida.fragility import criteria_section, fragility_section
@@ -42,6 +43,7 @@ def page(store: Store) -> Page:
             loss_section(results.outlook),
             margins_section(results),
             sensitivity_section(results),
+            *demand_sections(store),
             curves_section(results),
             pushover_section(store),
             criteria_section(results),

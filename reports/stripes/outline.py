@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from sidesway.reports.demands.sections import demand_sections
 from sidesway.reports.figures import Plot, on_axes
 from sidesway.reports.page import Block, Page, Section, Table, number
 from sidesway.reports.risk.loss import loss_section
@@ -46,6 +47,7 @@ def page(store: Store) -> Page:
             risk_section(outlook),
             site_section(outlook),
             loss_section(outlook),
+            *demand_sections(store),
             _comparison(results),
             _cost(results),
             _counts(results),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 class Kind(NamedTuple):
     """`level` is "story", counted from 1, or "floor", counted from 0 at the base."""
 
+    short: str
     title: str
     units: str
     level: str
@@ -15,8 +16,10 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "story_drifts": Kind("peak story drift ratio", "1", "story"),
-    "residual_drifts": Kind("residual story drift ratio", "1", "story"),
-    "floor_accelerations": Kind("peak absolute floor acceleration", "g", "floor"),
-    "floor_velocities": Kind("peak absolute floor velocity", "m/s", "floor"),
+    "story_drifts": Kind("peak drift", "peak story drift ratio", "1", "story"),
+    "residual_drifts": Kind("residual drift", "residual story drift ratio", "1", "story"),
+    "floor_accelerations": Kind(
+        "floor acceleration", "peak absolute floor acceleration", "g", "floor"
+    ),
+    "floor_velocities": Kind("floor velocity", "peak absolute floor velocity", "m/s", "floor"),
 }

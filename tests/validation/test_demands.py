@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from sidesway.tasks.engines.fast.engine import FastEngine, advance
+from sidesway.tasks.engines.fast.history import follow
 from sidesway.tasks.engines.ground import ground_motion
+from sidesway.tasks.engines.history import Damage, History
 from sidesway.tasks.engines.interface import Outcome
 from sidesway.tasks.engines.opensees.engine import OpenSeesEngine
 from sidesway.tasks.frames.build import build_model
@@ -71,3 +73,32 @@ def test_a_fall_after_the_record_leaves_the_outcome_and_has_no_residual():
     assert (cut.outcome, cut.steps) == (Outcome.STABLE, fell.steps - 3)
     assert cut.max_drift == cut.demands.story_drifts.max() < 0.1
     assert np.isnan(cut.demands.residual_drifts).all()
+
+
+@pytest.mark.parametrize("frame", ["frame-concrete", "frame-steel"])
+def test_both_engines_give_the_same_loops(reference, frame):
+    model, record = build_model(read_frame(reference / f"{frame}.toml")), strong_part(stop=560)
+    ours = follow(model, record, 3.0, None, 0.1)
+    theirs = OpenSeesEngine(model).follow(record, 3.0, None, 0.1)
+    assert np.abs(ours.drifts).max() == FastEngine(model).respond(record, 3.0).max_drift
+    assert ours.hinges == theirs.hinges and ours.damage()[0].any()
+    for name in ("drifts", "deformations", "forces"):
+        found, expected = getattr(ours, name), getattr(theirs, name)
+        assert np.abs(found - expected).max() < 0.01 * np.abs(expected).max()
+
+
+@pytest.mark.parametrize(
+    ("reach", "state", "lost"),
+    [
+        (0.9, Damage.ELASTIC, 0),
+        (-3.0, Damage.YIELDED, 0),
+        (6.0, Damage.PAST_PEAK, 0.25),
+        (-10.0, Damage.FAILED, 0.75),
+    ],
+)
+def test_damage_is_read_from_a_loop(reach, state, lost):
+    """The backbone yields at 1, peaks at 4, and has nothing left at 12."""
+    turn = np.linspace(0, reach, 601)[1:, None]
+    moment = np.sign(reach) * np.interp(abs(turn), [0, 1, 4, 12], [0, 100, 120, 0])
+    found = History(np.zeros(600), np.zeros((600, 1, 1)), ["1"], turn, moment).damage()
+    assert (found[0][0], found[1][0]) == (state, pytest.approx(lost, abs=1e-9))

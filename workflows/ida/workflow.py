@@ -8,6 +8,7 @@ from sidesway.workflows.ida.settings import DEFAULT_SAMPLES, IdaStudy
 from sidesway.workflows.runtime.plan import Plan
 from sidesway.workflows.runtime.run import Run
 from sidesway.workflows.study.audit import audit
+from sidesway.workflows.study.demands import check_limits, describe_demands
 from sidesway.workflows.study.file import StudyFile
 from sidesway.workflows.study.models import describe_models
 from sidesway.workflows.study.planning import plan_study
@@ -17,6 +18,7 @@ def plan(file: StudyFile) -> Plan:
     study = file.settings(IdaStudy)
     inputs = {"ida": study.ida.model_dump()}
     planned = plan_study(file, study, default_samples=DEFAULT_SAMPLES, inputs=inputs)
+    check_limits(study.demands, planned, study.ida.stop_drift, file.path)
     return with_decision(planned, study, file)
 
 
@@ -30,4 +32,5 @@ def execute(run: Run) -> None:
         run.store.drop("fresh")
     describe_models(run)
     decide(run, study, study.ida, study.sampling.distribution(), study.study.seed)
+    describe_demands(run, study.demands)
     audit(run, study.audit.count)

@@ -20,6 +20,7 @@ from sidesway.workflows.stripes.rounds import Rounds
 from sidesway.workflows.stripes.settings import DEFAULT_SAMPLES, StripesStudy, default_variables
 from sidesway.workflows.stripes.solving import pose, solve
 from sidesway.workflows.study.audit import audit
+from sidesway.workflows.study.demands import check_limits, describe_demands
 from sidesway.workflows.study.file import StudyFile
 from sidesway.workflows.study.models import describe_models
 from sidesway.workflows.study.planning import MAX_TASKS, plan_study
@@ -39,6 +40,7 @@ def plan(file: StudyFile) -> Plan:
         default_variables=default_variables,
         inputs={"stripes": frozen},
     )
+    check_limits(study.demands, planned, settings.collapse_drift, file.path)
     samples = max(planned.datasets["samples"].sizes["sample"], settings.adaptive_samples)
     count = settings.intensities
     analyses = (
@@ -75,6 +77,7 @@ def execute(run: Run) -> None:
     )
     describe_models(run)
     assess(run, study)
+    describe_demands(run, study.demands)
     audit(run, study.audit.count)
 
 

@@ -144,7 +144,7 @@ def _draw(store: Store, count: int, seed: int) -> Iterator[_Analysis]:
         yield _Analysis(
             Replay(name, int(task["sample"]), record, sa, drift, outcome),
             structure,
-            _parameters(store, name, task),
+            parameters_of(store, name, task),
             sa / float(unscaled.sel(record=record)),
             study["study"]["time_step"],
             stop_drift,
@@ -182,7 +182,7 @@ def _pick(
     return [pick[1:] for pick in sorted(picks, key=lambda pick: pick[0])[:count]]
 
 
-def _parameters(store: Store, cube: str, task: xr.Dataset) -> dict[str, float]:
+def parameters_of(store: Store, cube: str, task: xr.Dataset) -> dict[str, float]:
     """A stripes cube has its own values, and an IDA cube those of its group of samples."""
     if store.workflow == "ida":
         samples = store.read("fresh_samples" if cube == "fresh" else "samples")

@@ -6,7 +6,9 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from sidesway.tasks.arrays import Floats
+from sidesway.tasks.engines.history import History
 from sidesway.tasks.engines.interface import Engine, Response
+from sidesway.tasks.engines.sketch import Sketch
 from sidesway.tasks.errors import UnstableError
 from sidesway.tasks.motions.record import Record
 
@@ -31,6 +33,12 @@ class Isolated:
         self, record: Record, scale: float, *, dt: float | None = None, collapse_drift: float = 0.1
     ) -> Response:
         return self._ask("respond", record, scale, dt=dt, collapse_drift=collapse_drift)
+
+    def follow(self, record: Record, scale: float, dt: float | None, limit: float) -> History:
+        return self._ask("follow", record, scale, dt, limit)
+
+    def sketch(self) -> Sketch:
+        return self._ask("sketch")
 
     def pushover(self) -> "Pushover":
         return self._ask("pushover")

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from sidesway.tasks.demands.settings import DemandSettings
 from sidesway.tasks.engines.own.model import ModelTable
 from sidesway.tasks.inputs.settings import Settings
 from sidesway.tasks.motions.spectra import Components
@@ -42,4 +43,5 @@ class Study(Settings):
     study: StudyTable
     model: ModelTable = ModelTable()
     sampling: Sampling = Sampling()
+    demands: DemandSettings = DemandSettings()
     audit: AuditTable = AuditTable()

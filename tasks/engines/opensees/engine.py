@@ -5,12 +5,16 @@ from functools import cached_property
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
+from sidesway.tasks.engines.ground import ground_motion
+from sidesway.tasks.engines.history import History
 from sidesway.tasks.engines.interface import Response
 from sidesway.tasks.engines.opensees import library
 from sidesway.tasks.engines.opensees.frame import Nodes, build, constraint_handler
 from sidesway.tasks.engines.opensees.history import TOLERANCE, run_history
 from sidesway.tasks.engines.opensees.ladder import Ladder
+from sidesway.tasks.engines.opensees.probes import Watch
 from sidesway.tasks.engines.pushover import Pushover, first_mode, trace
+from sidesway.tasks.engines.sketch import frame_springs
 from sidesway.tasks.frames.modal import periods_of, rayleigh
 from sidesway.tasks.frames.model import Model
 from sidesway.tasks.motions.record import Record
@@ -31,12 +35,32 @@ class OpenSeesEngine:
     def respond(
         self, record: Record, scale: float, *, dt: float | None = None, collapse_drift: float = 0.1
     ) -> Response:
-        ops, model = self._ops, self._model
-        on_mass, on_stiffness = rayleigh(model, self.known_periods)
-        floors = build(ops, model).floors
-        ops.rayleigh(on_mass, 0.0, on_stiffness, 0.0)
+        return self._run(self._damped().floors, record, scale, dt, collapse_drift)
+
+    def follow(self, record: Record, scale: float, dt: float | None, limit: float) -> History:
+        nodes, dt = self._damped(), ground_motion(record, dt)[0]
+        watch = Watch(self._ops, [nodes.probes[each.name] for each in frame_springs(self._model)])
+        self._run(nodes.floors, record, scale, dt, limit, watch)
+        return watch.history(dt, (1, len(self._model.masses)))
+
+    def _damped(self) -> Nodes:
+        on_mass, on_stiffness = rayleigh(self._model, self.known_periods)
+        nodes = build(self._ops, self._model)
+        self._ops.rayleigh(on_mass, 0.0, on_stiffness, 0.0)
+        return nodes
+
+    def _run(
+        self,
+        floors: list[int],
+        record: Record,
+        scale: float,
+        dt: float | None,
+        limit: float,
+        watch: Watch | None = None,
+    ) -> Response:
+        model = self._model
         return run_history(
-            ops,
+            self._ops,
             floors,
             model.story_heights.tolist(),
             model.gravity,
@@ -44,9 +68,10 @@ class OpenSeesEngine:
             scale,
             period=float(self.known_periods[0]),
             dt=dt,
-            collapse_drift=collapse_drift,
+            collapse_drift=limit,
             system=self._system,
             constraints=[self._constraints],
+            watch=watch,
         )
 
     def pushover(self) -> Pushover:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sidesway.tasks.engines.opensees.materials import hinge_material, panel_material
+from sidesway.tasks.engines.opensees.probes import Probe, material_probe
+from sidesway.tasks.engines.sketch import Spring
 from sidesway.tasks.frames.model import Joint, Member, Model
 
 # How much stiffer than its neighbors a part is made where a constraint cannot hold it rigid.
@@ -15,10 +17,14 @@ _TRANSFORMATION = 1
 
 
 class Nodes(NamedTuple):
-    """A node of each floor, base first, and one of the roof that no constraint ties."""
+    """A node of each floor, base first, and one of the roof that no constraint ties.
+
+    `probes` read the springs, by name.
+    """
 
     floors: list[int]
     roof: int
+    probes: dict[str, Probe]
 
 
 def build(ops: ModuleType, model: Model) -> Nodes:
@@ -41,12 +47,11 @@ class _Builder:
         self.y = np.append(0, model.story_heights.cumsum()).tolist()
         self.floors = [self._floor(mass) for mass in (0.0, *model.masses.tolist())]
         self.roof = self.floors[-1]
+        self.probes: dict[str, Probe] = {}
 
     def build(self) -> Nodes:
         model = self.model
-        tops = [
-            self._support(x, column) for x, column in zip(self.x, model.columns[0], strict=True)
-        ]
+        tops = [self._support(line, column) for line, column in enumerate(model.columns[0])]
         for story, columns in enumerate(model.columns):
             below, right, above, left = zip(
                 *(self._joint(story, line) for line in range(len(columns))), strict=True
@@ -58,7 +63,7 @@ class _Builder:
             tops = list(above)
         for ends, stiffness in zip(pairwise(self.floors), model.leaning_stiffness, strict=True):
             self._spring(*ends, self._elastic(stiffness), direction=1)
-        return Nodes(self.floors, self.roof)
+        return Nodes(self.floors, self.roof, self.probes)
 
     def _floor(self, mass: float) -> int:
         """A node that only sways. All lie at one point, so that P-Δ is a spring between them."""
@@ -67,11 +72,11 @@ class _Builder:
         self.ops.mass(node, mass, 0.0, 0.0)
         return node
 
-    def _support(self, x: float, column: Member) -> int:
-        ground, foot = self._node(x, 0.0), self._node(x, 0.0)
+    def _support(self, line: int, column: Member) -> int:
+        ground, foot = self._node(self.x[line], 0.0), self._node(self.x[line], 0.0)
         self.ops.fix(ground, 1, 1, 1)
         self.ops.fix(foot, 1, 1, 0)
-        self._spring(foot, ground, self._hinge(column, 0), direction=3)
+        self._hinged(foot, ground, (column, 0), Spring("column", 0, line).name)
         return foot
 
     def _joint(self, story: int, line: int) -> list[int]:
@@ -84,9 +89,12 @@ class _Builder:
             (columns[story + 1][line], 0) if story + 1 < len(columns) else None,
             (beams[line - 1], 1) if line else None,
         ]
+        places = [("column", story, line, 1), ("beam", story, line, 0)]
+        places += [("column", story + 1, line, 0), ("beam", story, line - 1, 1)]
+        names = [Spring(*place).name for place in places]
         joint, x, y = model.joints[story][line], self.x[line], self.y[story + 1]
         if not joint.width:
-            return self._point_joint(x, y, ends, self.floors[story + 1])
+            return self._point_joint(x, y, ends, names, self.floors[story + 1])
         across, up = joint.width / 2, joint.height / 2
         faces = [
             self._node(*at) for at in ((x, y - up), (x + across, y), (x, y + up), (x - across, y))
@@ -94,24 +102,36 @@ class _Builder:
         # Joint2D measures a spring's rotation from the joint to the member, the other way from us.
         hinges = [self._hinge(*end, mirrored=True) if end else 0 for end in ends]
         center, panel = next(self.tags), self._panel(joint, columns[story][line])
-        self.ops.element("Joint2D", next(self.tags), *faces, center, *hinges, panel, 0)
+        self.ops.element("Joint2D", tag := next(self.tags), *faces, center, *hinges, panel, 0)
+        for i, name in enumerate([*names, Spring("panel", story, line).name]):
+            sign = -1.0 if i < len(names) else 1.0
+            self.probes[name] = Probe(name, ((tag, "deformation"), i), ((tag, "moment"), i), sign)
         if line == 0:
             self.ops.equalDOF(center, self.floors[story + 1], 1)
             self.roof = center
         return faces
 
     def _point_joint(
-        self, x: float, y: float, ends: list[tuple[Member, int] | None], floor: int
+        self,
+        x: float,
+        y: float,
+        ends: list[tuple[Member, int] | None],
+        names: list[str],
+        floor: int,
     ) -> list[int]:
         center = self._node(x, y)
         self.ops.equalDOF(floor, center, 1)
         nodes = [self._node(x, y) if end else 0 for end in ends]
-        for node, end in zip(nodes, ends, strict=True):
+        for node, end, name in zip(nodes, ends, names, strict=True):
             if end:
                 self.ops.equalDOF(floor, node, 1)
                 self.ops.equalDOF(center, node, 2)
-                self._spring(node, center, self._hinge(*end), direction=3)
+                self._hinged(node, center, end, name)
         return nodes
+
+    def _hinged(self, node: int, joint: int, end: tuple[Member, int], name: str) -> None:
+        tag = self._spring(node, joint, self._hinge(*end), direction=3)
+        self.probes[name] = material_probe(name, tag, "material", 1)
 
     def _panel(self, joint: Joint, column: Member) -> int:
         if joint.panel is None:
@@ -142,9 +162,10 @@ class _Builder:
         self.ops.uniaxialMaterial("Elastic", tag, float(stiffness))
         return tag
 
-    def _spring(self, start: int, end: int, material: int, direction: int) -> None:
+    def _spring(self, start: int, end: int, material: int, direction: int) -> int:
         tag = next(self.tags)
         self.ops.element("zeroLength", tag, start, end, "-mat", material, "-dir", direction)
+        return tag
 
     def _node(self, x: float, y: float) -> int:
         tag = next(self.tags)

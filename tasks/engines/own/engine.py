@@ -10,14 +10,18 @@ from typing import Any
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.commands import Command
+from sidesway.tasks.engines.ground import ground_motion
+from sidesway.tasks.engines.history import History
 from sidesway.tasks.engines.interface import Outcome, Response
 from sidesway.tasks.engines.opensees.history import run_history
+from sidesway.tasks.engines.opensees.probes import Watch
 from sidesway.tasks.engines.opensees.program import (
     INSTALL,
     MissingProgramError,
     Program,
     find_program,
 )
+from sidesway.tasks.engines.own.drawing import sketch
 from sidesway.tasks.engines.own.model import OwnModel
 from sidesway.tasks.engines.own.modes import find_modes
 from sidesway.tasks.engines.own.pushover import floor_mode, push
@@ -27,8 +31,10 @@ from sidesway.tasks.engines.own.running.player import is_lacking
 from sidesway.tasks.engines.own.running.recorder import Edit
 from sidesway.tasks.engines.own.running.scratch import Scratch
 from sidesway.tasks.engines.own.solver import choose_system
+from sidesway.tasks.engines.own.springs import places
 from sidesway.tasks.engines.own.standing import hold, replay, standing
 from sidesway.tasks.engines.pushover import Pushover
+from sidesway.tasks.engines.sketch import Sketch
 from sidesway.tasks.errors import InputError
 from sidesway.tasks.motions.record import Record
 
@@ -74,8 +80,24 @@ class _Analyses(ABC):
     def respond(
         self, record: Record, scale: float, *, dt: float | None = None, collapse_drift: float = 0.1
     ) -> Response:
+        return self._run(record, scale, dt, collapse_drift, watched=False)[0]
+
+    def follow(self, record: Record, scale: float, dt: float | None, limit: float) -> History:
+        response, watch = self._run(record, scale, dt, limit, watched=True)
+        assert watch and response.demands
+        return watch.history(ground_motion(record, dt)[0], response.demands.story_drifts.shape)
+
+    def sketch(self) -> Sketch:
+        period = float(self.known_periods[0])
+        with self._standing() as built:
+            return sketch(*built, period)
+
+    def _run(
+        self, record: Record, scale: float, dt: float | None, limit: float, *, watched: bool
+    ) -> tuple[Response, Watch | None]:
         period = float(self.known_periods[0])
         with self._standing() as (ops, commands, layout):
+            watch = Watch(ops, [place.probe for place in places(commands)]) if watched else None
             response = run_history(
                 ops,
                 layout.floor_nodes,
@@ -85,17 +107,18 @@ class _Analyses(ABC):
                 scale,
                 period=period,
                 dt=dt,
-                collapse_drift=collapse_drift,
+                collapse_drift=limit,
                 directions=layout.directions(record),
                 system=choose_system(ops, commands),
                 constraints=layout.constraints,
+                watch=watch,
             )
         if response.outcome == Outcome.LOST and response.steps == 0:
             raise InputError(
                 "the model cannot take the first time step, before any real shaking. Check for "
                 "loose nodes, freedoms with neither stiffness nor mass, and impossible properties."
             )
-        return response
+        return response, watch
 
     def pushover(self) -> Pushover:
         periods = self.periods()

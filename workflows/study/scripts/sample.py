@@ -10,6 +10,7 @@ from sidesway.tasks.engines.interface import Engine
 from sidesway.tasks.engines.own.engine import OwnEngine, record
 from sidesway.tasks.engines.own.model import OwnModel
 from sidesway.tasks.engines.own.recording import Recording
+from sidesway.tasks.engines.sketch import Sketch
 from sidesway.tasks.errors import InputError, UnstableError
 from sidesway.workflows.study.isolated import Isolated
 
@@ -37,6 +38,12 @@ class Script:
             raise InputError(
                 f"in this sample, {error}. Run the study with --engine opensees."
             ) from None
+
+    def sketch(self, parameters: Mapping[str, float]) -> Sketch:
+        """Hinge factors are left out, since they move nothing."""
+        variables = self.split(parameters)[0]
+        make = partial(OwnEngine, self._model, variables, stand_in=True)
+        return Isolated(make, self._timeout).sketch()
 
     def split(self, parameters: Mapping[str, float]) -> tuple[dict[str, float], Changes | None]:
         """The script's own variables, and what the hinge factors change in its commands.

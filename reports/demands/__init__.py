@@ -1,0 +1,1 @@
+"""Story demands and hinge damage, in reports and by themselves."""
