@@ -27,6 +27,7 @@ nav:
   - Results:
       - Fragility and risk: fragility.md
       - Site-specific risk and loss: risk.md
+      - Story demands: demands.md
       - Surrogates: surrogates.md
       - Reports and exports: reports.md
       - The store: store.md

@@ -57,7 +57,7 @@ def describe_demands(run: Run, settings: DemandSettings) -> None:
         run.derive(
             "demand_limits", fragility, sources=cube, settings=[c.model_dump() for c in chosen]
         )
-    run.derive("drawing", drawing, sources=["samples"])
+    run.derive("drawing", drawing, sources=["samples"], settings=store.attributes.get("repairs"))
     run.derive(
         "mechanisms",
         lambda: _mechanisms(run, source, structure, settings.mechanisms),
