@@ -8,7 +8,7 @@ import xarray as xr
 
 from sidesway.arguments import StoreLike, location_of
 from sidesway.storage.store import open_store
-from sidesway.tasks.errors import warn
+from sidesway.tasks.errors import InputError, warn
 from sidesway.tasks.inputs.paths import PathName
 
 if TYPE_CHECKING:
@@ -56,6 +56,9 @@ def refit(
     lost_rule: bool | None = None,
     measure: str | None = None,
     at: float | None = None,
+    demand: str | None = None,
+    limit: float | None = None,
+    level: int | None = None,
 ) -> xr.Dataset:
     """An IDA study's fragility by other rules, from its stored points, like its `fragility` group.
 
@@ -65,12 +68,24 @@ def refit(
     `measure` takes the place of Sa(T1): "sa_avg", "pga", "pgv", "arias", "cav" or "fiv3". With
     "sa_ratio", "d5_75" or "d5_95", which do not scale, the curve is on Sa(T1) for records that have
     the value `at`, by default their geometric mean.
+
+    `demand`, `limit` and `level` are as in an item of [demands] limits, and take the place of the
+    rules. They also serve a stripes study, and give the `median`, `dispersion` and shares `counted`.
     """
+    from sidesway.reports.demands.refit import refit_demand
     from sidesway.reports.ida.results import Results
 
     changes = {"slope_ratio": slope_ratio, "slope_rule": slope_rule, "lost_rule": lost_rule}
     given = {key: value for key, value in changes.items() if value is not None}
-    return _marked(Results(open_store(location_of(store))).refit(drift, measure, at, **given))
+    opened, keys = (
+        open_store(location_of(store)),
+        {"demand": demand, "limit": limit, "level": level},
+    )
+    if keys := {key: value for key, value in keys.items() if value is not None}:
+        if given or drift is not None:
+            raise InputError("refit: give either a demand and its limit, or a drift and rules.")
+        return _marked(refit_demand(opened, keys, measure, at))
+    return _marked(Results(opened).refit(drift, measure, at, **given))
 
 
 def load_surrogate(

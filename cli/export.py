@@ -19,7 +19,8 @@ def command(
     to: Annotated[
         str,
         typer.Option(
-            metavar="FORMAT", help="csv, netcdf, pelicun, pelicun-demands, openquake or openquake-vulnerability."
+            metavar="FORMAT",
+            help="csv, netcdf, pelicun, pelicun-demands, openquake or openquake-vulnerability.",
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")],

@@ -99,9 +99,9 @@ class Results:
         rules = validate(IdaSettings, self.rules.model_dump() | changes, "refit")
         rules = rules if drift is None else at_drift(rules, drift)
         found = capacities_by(self.store.cube("ida").read(fields=POINTS), rules)
-        return self._summarize_on(found, name, at)
+        return self.summarize_on(found, name, at)
 
-    def _summarize_on(self, capacities: Capacities, name: str, at: float | None) -> xr.Dataset:
+    def summarize_on(self, capacities: Capacities, name: str, at: float | None) -> xr.Dataset:
         if name == "sa":
             return self._summarize(capacities)
         measures = self.group("measures") or record_measures(self.group("records"))

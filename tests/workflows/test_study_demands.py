@@ -80,6 +80,8 @@ def test_fragility_on_a_demand(ida):
     by_drift = sidesway.refit(ida.location, drift=0.02, slope_rule=False)
     for key in ("median", "dispersion"):
         assert limits[key][0].to_numpy() == pytest.approx(by_drift[key].to_numpy(), 1e-5)
+    again = sidesway.refit(ida.location, demand="story_drifts", limit=0.02)
+    xr.testing.assert_allclose(again["median"], by_drift["median"], rtol=1e-5)
     # The base's acceleration is the ground's, whatever the model.
     peaks = np.abs(records["acceleration"].to_numpy()).reshape(3, -1).max(axis=1)
     expected = np.exp(np.log(0.05 * records["sa"] / peaks).mean()).item()
@@ -174,7 +176,7 @@ def test_a_study_file_resumes_a_store_that_began_without_demands(
     assert new.attributes["history"] == old.attributes["history"]
 
 
-@pytest.mark.parametrize("engine", ["opensees", "auto"])
+@pytest.mark.parametrize("engine", ["opensees", "fast"])
 def test_two_components_at_once_are_each_as_if_alone(
     write_study, two_workers, quiet, tmp_path, engine
 ):
@@ -197,6 +199,9 @@ def test_two_components_at_once_are_each_as_if_alone(
         for kind in KINDS:
             found = run[kind].sel(component=direction).to_numpy()
             assert found == pytest.approx(getattr(alone, kind), 0.01, 5e-5)
+    between = 0.99 * run["floor_velocities"].sel(floor=0).max().item()
+    counted = sidesway.refit(store.location, demand="floor_velocities", limit=between, level=0)
+    assert counted["counted"].to_numpy().tolist() == [0, 1]
     sidesway.export(store.location, "pelicun-demands", tmp_path / "out.csv", sa=0.6)
     row = pd.read_csv(tmp_path / "out.csv", index_col=0).loc["0"].astype(float)
     assert row["PID-2-2"] == pytest.approx(
