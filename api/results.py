@@ -70,7 +70,7 @@ def refit(
     the value `at`, by default their geometric mean.
 
     `demand`, `limit` and `level` are as in an item of [demands] limits, and take the place of the
-    rules. They also serve a stripes study, and give the `median`, `dispersion` and shares `counted`.
+    rules. For a stripes study they give the `median`, the `dispersion` and the shares `counted`.
     """
     from sidesway.reports.demands.refit import refit_demand
     from sidesway.reports.ida.results import Results
