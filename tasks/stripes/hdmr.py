@@ -13,7 +13,7 @@ import numpy as np
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.stripes.demand import Demand, exceedance, summarize
 from sidesway.tasks.stripes.problem import Analyze, Design, Estimate, Problem
-from sidesway.tasks.stripes.search import key_intensities
+from sidesway.tasks.stripes.search import state_ranges
 
 END = 2.0  # standard deviations
 _BATCH, _MOST_BATCHES, _SETTLED = 50, 200, 0.02
@@ -38,8 +38,8 @@ def hdmr(problem: Problem, analyze: Analyze) -> Estimate:
 
 def si_hdmr(problem: Problem, analyze: Analyze) -> Estimate:
     """For each damage state, a surface for each record between the state's key intensities."""
-    keys = key_intensities(problem, analyze)
-    # Both keys fall on one intensity if the frame collapses before it reaches the lower drift.
+    keys = state_ranges(problem, analyze)
+    # Both keys fall close together if the drift leaps past the two targets.
     keys[:, 0] = np.minimum(keys[:, 0], keys[:, 1] / 1.2)
     return Estimate(np.array([_state(problem, analyze, *each) for each in enumerate(keys)]))
 
@@ -56,21 +56,38 @@ def surface(values: Floats, x: Floats) -> Floats:
 
 
 def _state(problem: Problem, analyze: Analyze, state: int, ends: Floats) -> Floats:
-    log_drift = analyze(f"si-hdmr-{state + 1}", _design(problem, ends))[..., 0]
+    design = _design(problem, ends)
+    log_drift = analyze(f"si-hdmr-{state + 1}", design)[..., 0]
     log_drift = log_drift[:, ~np.isnan(log_drift).any(axis=0)]
     cap = math.log(problem.collapse_drift)
-    fell, capped = np.isposinf(log_drift).astype(float), np.minimum(log_drift, cap)
+    fell = np.isposinf(log_drift).astype(float)
+    standing = _as_if_standing(log_drift, np.log(design.sa[:, 0]), cap)
     beyond = np.log(problem.intensities / problem.intensities.clip(*ends))[:, None, None]
 
     def curve(z: Floats) -> Floats:
         x = _coordinates(problem.intensities, ends, z)
         # A parabola turns back, so past the key intensities drift is taken as proportional to Sa.
         x[..., 0] = x[..., 0].clip(-1, 1)
-        drift = surface(capped, x) + beyond
-        drift[((surface(fell, x) > 0.5) & (beyond >= 0)) | (drift > cap)] = np.inf
-        return exceedance(summarize(drift.reshape(len(x), -1)), problem)[state]
+        drift = surface(standing, x) + beyond
+        falls = np.where(beyond < 0, 0.0, surface(fell, x).clip(0, 1))
+        falls[(drift > cap) & (beyond > 0)] = 1
+        drift, falls = np.minimum(drift, cap).reshape(len(x), -1), falls.reshape(len(x), -1)
+        stood = summarize(drift, 1 - falls)
+        return exceedance(Demand(falls.mean(axis=-1), stood.mean, stood.std), problem)[state]
 
     return _sampled(curve, problem, "si-hdmr")
+
+
+def _as_if_standing(log_drift: Floats, log_sa: Floats, cap: float) -> Floats:
+    """(point, record), with each collapse given a drift in proportion to Sa, up to the cap.
+
+    The center takes it from the lower key intensity, and the other points from the center.
+    """
+    fell, drift = np.isposinf(log_drift), np.minimum(log_drift, cap)
+    center = np.where(fell[0], np.minimum(drift[1] + log_sa[0] - log_sa[1], cap), drift[0])
+    filled = np.where(fell, np.minimum(center + log_sa - log_sa[0], cap), drift)
+    filled[1] = drift[1]
+    return filled
 
 
 def _design(problem: Problem, ends: Floats) -> Design:

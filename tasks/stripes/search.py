@@ -27,6 +27,26 @@ def key_intensities(problem: Problem, analyze: Analyze) -> Floats:
 
     Where that drift lies past the collapse drift, it is the Sa at which half the records collapse.
     """
+    return _search(problem, analyze)[0]
+
+
+def state_ranges(problem: Problem, analyze: Analyze) -> Floats:
+    """(damage state, 2): the key intensities, widened where collapse cuts them short.
+
+    There the median drift cannot tell a state's 98% point, so the same spread is laid on the Sa
+    axis, either side of where the median reaches the limit.
+    """
+    keys, medians = _search(problem, analyze)
+    fallen = _locate(medians, math.inf)[0] if math.inf in medians.values() else math.inf
+    for ends, limit in zip(keys, problem.limits, strict=True):
+        if math.isclose(ends[1], 2**fallen):
+            middle, spread = 2 ** _locate(medians, math.log(limit))[0], math.exp(KEY_SPREAD)
+            ends[:] = min(ends[0], middle / spread), max(ends[1], middle * spread)
+    return keys
+
+
+def _search(problem: Problem, analyze: Analyze) -> tuple[Floats, dict[float, float]]:
+    """The key intensities, and the median ln drift at each level that was run."""
     targets = np.log(problem.limits)[:, None] + [-KEY_SPREAD, KEY_SPREAD]
     medians: dict[float, float] = {}
     levels = list(_FIRST)
@@ -38,7 +58,7 @@ def key_intensities(problem: Problem, analyze: Analyze) -> Floats:
         levels = sorted({level for level, settled in found if not settled})
         if not levels:
             break
-    return np.exp2([level for level, _ in found]).reshape(targets.shape)
+    return np.exp2([level for level, _ in found]).reshape(targets.shape), medians
 
 
 def span(keys: Floats, stripes: int) -> Floats:

@@ -13,7 +13,7 @@ from sidesway.tasks.stripes.counts import fit_counts, fit_curve
 from sidesway.tasks.stripes.hdmr import cuts, surface
 from sidesway.tasks.stripes.methods import METHODS, errors
 from sidesway.tasks.stripes.problem import Problem
-from sidesway.tasks.stripes.search import SearchError, key_intensities, span
+from sidesway.tasks.stripes.search import SearchError, key_intensities, span, state_ranges
 
 LIMITS = np.array([0.015, 0.027, 0.047, 0.071])
 SA = np.geomspace(0.15, 2.4, 16)
@@ -126,6 +126,19 @@ def test_si_hdmr_carries_no_collapse_down_to_weak_shaking():
 
     found = METHODS["si-hdmr"](PROBLEM, Response(one_early, 0.1)).probability
     assert found[-1, 0] < 0.001 and found[-1, -1] > 0.9
+
+
+def test_si_hdmr_follows_a_state_that_collapse_cuts_short():
+    def brittle(s, z, record):
+        return np.where(s > 0.3 * record + 0.1 * z[0], np.inf, np.log(0.05) + s)
+
+    problem = replace(PROBLEM, limits=np.array([0.015, 0.1]))
+    ranges, keys = (find(problem, Response(brittle)) for find in (state_ranges, key_intensities))
+    assert ranges[0] == pytest.approx(keys[0])
+    assert ranges[1] == pytest.approx(np.exp([-0.5134, 0.5134]), rel=0.045)
+    found = METHODS["si-hdmr"](problem, Response(brittle)).probability[1]
+    # Three stripes say only that a record falls somewhere between two of them.
+    assert found == pytest.approx(stats.norm.cdf(np.log(SA), 0, np.hypot(0.3, 0.1)), abs=0.15)
 
 
 @pytest.mark.parametrize(
