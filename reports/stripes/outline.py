@@ -13,6 +13,7 @@ from sidesway.reports.risk.measures import measures_section
 from sidesway.reports.risk.outlook import Outlook
 from sidesway.reports.risk.site import site_section
 from sidesway.reports.stripes import plots
+from sidesway.reports.stripes.cloud import cloud_section
 from sidesway.reports.stripes.doubts import of_curves, of_study
 from sidesway.reports.stripes.results import LABELS, Results
 from sidesway.reports.stripes.risk import risk_answer, risk_cards, risk_section, stored_risk
@@ -49,6 +50,7 @@ def page(store: Store) -> Page:
             loss_section(outlook),
             *demand_sections(store),
             _comparison(results),
+            cloud_section(results),
             _cost(results),
             _counts(results),
             measures_section(outlook),

@@ -135,6 +135,16 @@ def test_the_report_compares_the_methods_and_keeps_names_as_text(portal):
     assert "<slight>" not in html and html.count("<img") >= 4
 
 
+def test_cornells_line_is_stored_and_drawn_over_its_cloud(portal):
+    runs, found = portal.results["cornell"], portal.results["stripes"]
+    stands = (runs["outcome"] == Outcome.STABLE).to_numpy()
+    line = stats.linregress(*(np.log(runs[name].values[stands]) for name in ("sa", "max_drift")))
+    assert found["cornell_a"] == pytest.approx(np.exp(line.intercept))
+    assert found["cornell_b"] == pytest.approx(line.slope)
+    report = Path(portal.results.attrs["report"]).read_text(encoding="utf-8")
+    assert f"fitted to the {stands.sum()} runs that stand" in report
+
+
 def test_the_results_plot_a_curve_for_each_damage_state(portal):
     axes = portal.results.plot_fragility(Figure().subplots())
     assert len(axes.get_legend().get_texts()) == portal.results["stripes"].sizes["damage_state"]

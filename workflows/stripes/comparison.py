@@ -7,6 +7,7 @@ import xarray as xr
 
 from sidesway.tasks.engines.interface import Outcome
 from sidesway.tasks.labeled import labeled
+from sidesway.tasks.stripes.cornell import power_law
 from sidesway.tasks.stripes.counts import count, fit_curve
 from sidesway.tasks.stripes.methods import LEAST_COMPARED, errors
 from sidesway.tasks.stripes.problem import Estimate, Problem
@@ -23,6 +24,8 @@ def compare(
     variables = _curves(problem, estimates) | _costs(used, rounds.cubes)
     if "monte-carlo" in rounds.cubes:
         variables |= _counts(problem, rounds.cubes["monte-carlo"])
+    if "cornell" in estimates:
+        variables |= _power_law(rounds.cubes["cornell"])
     coordinates = {
         "method": list(estimates),
         "damage_state": states,
@@ -67,6 +70,15 @@ def _costs(
         "collapses": labeled("method", counts[:, Outcome.COLLAPSE], "of those, collapses"),
         "lost": labeled("method", counts[:, Outcome.LOST], "lost solutions, taken as collapses"),
         "missing": labeled("method", counts[:, 0], "further analyses, whose tasks failed"),
+    }
+
+
+def _power_law(cube: xr.Dataset) -> dict[str, xr.Variable]:
+    a, b, scatter = power_law(cube["sa"].to_numpy().ravel(), log_drift(cube).ravel())
+    return {
+        "cornell_a": labeled((), a, "a of drift = a Sa^b, with Sa in g"),
+        "cornell_b": labeled((), b, "b of drift = a Sa^b"),
+        "cornell_scatter": labeled((), scatter, "standard deviation of ln drift about that line"),
     }
 
 
