@@ -51,10 +51,11 @@ def dry_run(plan: Plan, location: str, where: Where, plot: Path | None, *, as_js
     if as_json:
         print_json(facts)
         return
+    most = "at most " * (plan.study["sampling"].get("design") == "adaptive")
     print_table(
         [
             ("engine", facts["engine"]),
-            ("samples", f"{facts['samples']:,} and the mean model"),
+            ("samples", f"{most}{facts['samples']:,} and the mean model"),
             ("records", facts["records"]),
             ("first period", f"{facts['period']:.3f} s"),
             ("tasks", f"{estimate.tasks:,}" + f", of which {done:,} are done" * bool(done)),

@@ -8,6 +8,7 @@ from sidesway.reports.ida.curves import curves_section, unresolved
 from sidesway.reports.ida.fragility import criteria_section, fragility_section
 from sidesway.reports.ida.results import Results
 from sidesway.reports.ida.risk import margins_section, risk_section
+from sidesway.reports.ida.sampling import drawn_by, sampling_section, sampling_warnings
 from sidesway.reports.ida.sensitivity import sensitivity_section
 from sidesway.reports.ida.surrogates import surrogates_section
 from sidesway.reports.page import Page
@@ -48,16 +49,22 @@ def page(store: Store) -> Page:
             pushover_section(store),
             criteria_section(results),
             measures_section(results.outlook),
+            sampling_section(results),
             surrogates_section(results),
         ],
-        warnings=[*notices, *results.outlook.warnings(), *unresolved(results)],
+        warnings=[
+            *notices,
+            *sampling_warnings(results),
+            *results.outlook.warnings(),
+            *unresolved(results),
+        ],
         assumptions=list(_assumptions(results)),
         incomplete=results.capacities.incomplete,
     )
 
 
 def _assumptions(results: Results) -> Iterator[str]:
-    rules, study = results.rules, results.store.study
+    rules = results.rules
     used = {
         f"a story drift ratio reaches {rules.collapse_drift:g}": rules.drift_rule,
         f"the curve's slope falls for good under {rules.slope_ratio:.0%} of the elastic one": (
@@ -75,9 +82,8 @@ def _assumptions(results: Results) -> Iterator[str]:
     yield from structure_assumptions(results.store)
     if variables := results.group("samples")["variable"].to_numpy().tolist():
         yield (
-            f"Modeling uncertainty is that of {', '.join(variables)}, drawn by Latin hypercube "
-            f"with seed {study['study']['seed']}. The mean model has each at its median. Error in "
-            "the form of the model is not included."
+            f"Modeling uncertainty is that of {', '.join(variables)}, {drawn_by(results)}. The "
+            "mean model has each at its median. Error in the form of the model is not included."
         )
     yield (
         "Capacities are taken as lognormal. Confidence bounds cover only the chance of having "

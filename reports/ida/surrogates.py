@@ -4,7 +4,13 @@ import numpy as np
 import xarray as xr
 
 from sidesway.reports.ida.results import Results
-from sidesway.reports.ida.surrogate_plots import MODELS, surrogate_plots
+from sidesway.reports.ida.sampling import design
+from sidesway.reports.ida.surrogate_plots import (
+    MODELS,
+    fragility_plots,
+    predicted_curves,
+    surrogate_plots,
+)
 from sidesway.reports.page import Block, Code, Section, Table, number
 from sidesway.tasks.fragility.samples import TARGETS
 
@@ -24,10 +30,12 @@ def surrogates_section(results: Results) -> Section:
         "A surrogate predicts a model's fragility from its random variables, with no analysis. "
         "Training scores flatter, so judge by those of cross-validation, in which every choice of "
         f"terms is made again without the rows being predicted. The best are: {best}.",
+        *fragility_plots(results),
+        *_totals(results),
         _scores(fitted, fresh),
         parity,
         errors,
-        _at_mean_model(surrogates),
+        _at_mean_model(surrogates, trained=design(results) == "central-composite"),
         _percentiles(fitted),
         histograms,
         *_equations(fitted),
@@ -67,14 +75,25 @@ def _correlation(value: float) -> str:
     return "–" if np.isnan(value) else f"{value:.4f}"
 
 
-def _at_mean_model(surrogates: xr.Dataset) -> Table:
+def _at_mean_model(surrogates: xr.Dataset, *, trained: bool) -> Table:
     rows = [["Analyzed", *surrogates["mean_model"].values, *surrogates["mean_model_sa"].values]]
     for own in _each(surrogates, "model"):
         at_zero = own["fitted"].sel(sample=0).to_numpy()
         rows.append([MODELS[own["model"].item()], *at_zero, *own["predicted_sa"].to_numpy()])
     header = [label + f", {units}" * (units != "1") for label, units in TARGETS.values()]
     header += [f"Sa at {percentile}%, g" for percentile in surrogates["percentile"].to_numpy()]
-    return Table("The mean model, Z = 0, which no surrogate was trained on.", ["", *header], rows)
+    which = "is the center of the design" if trained else "no surrogate was trained on"
+    return Table(f"The mean model, Z = 0, which {which}.", ["", *header], rows)
+
+
+def _totals(results: Results) -> list[Block]:
+    surrogates = results.group("surrogates")
+    predicted = {MODELS[m]: curve for m, curve in predicted_curves(surrogates, "total").items()}
+    curves = {"Analyzed": results.curve("total")} | predicted
+    rows = [[label, curve.median, curve.dispersion] for label, curve in curves.items()]
+    count = surrogates.attrs["predictions"]
+    caption = f"The total curve: as analyzed, and over {count:,} predicted samples."
+    return [Table(caption, ["", "Median, g", "Dispersion"], rows)] if predicted else []
 
 
 def _percentiles(fitted: xr.Dataset) -> Table:

@@ -46,6 +46,7 @@ def compare(
         "held_out": labeled(by_sample, left_out, "prediction of the fit without the sample's fold"),
         **_at_mean_model(fitted[:, :, 0], training.targets[:, 0]),
         **_distributions(new, observed),
+        **_totals(new),
         "equation": labeled("target", _equations(training, fits), "the response surface, in Z"),
         "parameters": pack({key: fit.member for key, fit in fits.items()}),
     }
@@ -109,6 +110,17 @@ def _at_mean_model(predicted: Floats, analyzed: Floats) -> dict[str, xr.Variable
         "predicted_sa": labeled(
             ("model", "percentile"), intensities(predicted), "Sa predicted at Z = 0", "g"
         ),
+    }
+
+
+def _totals(new: Floats) -> dict[str, xr.Variable]:
+    """Each model's one curve over records and new samples, by the law of total variance."""
+    mean, std = new[:, 1], new[:, 2]
+    dispersion = np.sqrt(mean.var(axis=1) + np.mean(std**2, axis=1))
+    about = "median of the total curve, over the new samples' predictions"
+    return {
+        "total_median": labeled("model", np.exp(mean.mean(axis=1)), about, "g"),
+        "total_dispersion": labeled("model", dispersion, "that curve's σ of ln capacity"),
     }
 
 

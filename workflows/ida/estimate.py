@@ -22,7 +22,8 @@ def estimate(plan: Plan) -> Estimate:
     study = validate(IdaStudy, plan.study, plan.name)
     job, samples = curve_job(plan), plan.datasets["samples"]
     records = job.analyses.records
-    curves = (samples.sizes["sample"] + study.surrogates.fresh_samples) * len(records)
+    # An adaptive study may stop sooner.
+    curves = (1 + (study.sampling.samples or 0) + study.surrogates.fresh_samples) * len(records)
     trials = _trials(job, samples["value"].to_numpy()[0])
     return from_trials(plan, curves, curves * study.ida.runs, records, trials)
 

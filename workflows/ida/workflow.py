@@ -1,6 +1,7 @@
 """Incremental dynamic analysis of sampled models: samples → curves → cube → decision."""
 
 from sidesway.tasks.inputs.settings import validate
+from sidesway.workflows.ida.batches import trace_batches
 from sidesway.workflows.ida.cube import curve_job, fresh_samples, trace_curves
 from sidesway.workflows.ida.decision.graph import decide
 from sidesway.workflows.ida.decision.planning import with_decision
@@ -24,8 +25,11 @@ def plan(file: StudyFile) -> Plan:
 
 def execute(run: Run) -> None:
     study = validate(IdaStudy, run.store.study, run.store.location)
-    samples, job = run.store.read("samples"), curve_job(run.store)
-    trace_curves(run, "ida", job, samples)
+    job = curve_job(run.store)
+    if study.sampling.design == "adaptive":
+        trace_batches(run, study, job)
+    else:
+        trace_curves(run, "ida", job, run.store.read("samples"))
     if fresh := fresh_samples(run, study):
         trace_curves(run, "fresh", job, fresh)
     else:

@@ -1,11 +1,14 @@
 """The tables of a stripes study's file, and what it samples by default."""
 
+from pydantic import field_validator
+
 from sidesway.tasks.frames.description import Frame
 from sidesway.tasks.frames.steel.section import SteelSection
 from sidesway.tasks.frames.units import SYSTEMS
 from sidesway.tasks.sampling import Variable
 from sidesway.tasks.stripes.settings import StripesSettings
 from sidesway.workflows.risk.settings import RiskSettings
+from sidesway.workflows.study.sampling import Sampling
 from sidesway.workflows.study.settings import Study
 
 DEFAULT_SAMPLES = 300
@@ -15,6 +18,16 @@ _YIELD_VARIATION = 28 / 240
 
 class StripesStudy(RiskSettings, Study):
     stripes: StripesSettings = StripesSettings()
+
+    @field_validator("sampling")
+    @classmethod
+    def _check_design(cls, sampling: Sampling) -> Sampling:
+        if sampling.design != "latin-hypercube":
+            raise ValueError(
+                f"the {sampling.design} design is for the ida workflow. Remove it: here "
+                "stripes.methods says how models are chosen."
+            )
+        return sampling
 
 
 def default_variables(frame: Frame) -> dict[str, Variable]:

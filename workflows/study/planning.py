@@ -12,7 +12,7 @@ from sidesway.tasks.frames.description import Frame
 from sidesway.tasks.frames.modal import periods
 from sidesway.tasks.motions.dataset import fingerprint, to_dataset
 from sidesway.tasks.motions.suite import read_pairs, read_suite
-from sidesway.tasks.sampling import Joint, Variable, study_normals
+from sidesway.tasks.sampling import Joint, Variable
 from sidesway.workflows.runtime.plan import Plan
 from sidesway.workflows.study.file import StudyFile
 from sidesway.workflows.study.sampling import Sampling, mean_parameters, sample_dataset
@@ -58,6 +58,8 @@ def plan_study(
         z = _draw(sampling, distribution, table.seed, len(records))
     except InputError as error:
         raise InputError(f"{file.path}: sampling: {error}") from None
+    if sampling.samples is None:
+        sampling = sampling.model_copy(update={"samples": len(z) - 1})
     samples = sample_dataset(distribution, z)
     period = first_period(structure, mean_parameters(samples))
     stored_records = to_dataset(records, period, table.components)
@@ -74,7 +76,7 @@ def plan_study(
         "demands": {"stories": structure.stories},
         "records": {record.name: fingerprint(record) for record in records},
         "order of the records": [record.name for record in records],
-        "sampling": sampling.model_dump(mode="json"),
+        "sampling": sampling.inputs(),
         "order of the variables": list(distribution.names),
     }
     return Plan(
@@ -107,9 +109,9 @@ def _resolve(
         variables = dict(default_variables(structure.frame))
         factors = not variables
     samples = sampling.samples
-    if samples is None:
+    if samples is None and sampling.design != "central-composite":
         samples = default_samples if variables or factors else 0
-    elif samples and not (variables or factors):
+    elif samples and sampling.design == "latin-hypercube" and not (variables or factors):
         warn(
             "The study has no random variables, so every sample is the mean model. Declare some "
             "under [sampling.variables], or set samples = 0."
@@ -125,4 +127,4 @@ def _draw(sampling: Sampling, distribution: Joint, seed: int, records: int) -> n
             f"{samples:,} samples times the records, or the variables, is more than the limit of "
             f"{MAX_TASKS:,}. Use fewer samples."
         )
-    return study_normals(samples, len(distribution.names), seed)
+    return sampling.normals(seed)
