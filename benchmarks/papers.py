@@ -5,6 +5,7 @@ Usage: python benchmarks/papers.py COMMAND [STORE [STORE]]
   modes STRIPES           the curves with one Λ for all modes, from paired runs of 8 samples
   surrogates IDA          the four comparisons, and the total curves
   noise IDA               how much of the error in σ comes of tracing, from 6 samples traced again
+  guidance IDA            R of σ, by a process tuned on σ alone and by one that the records guide
   designs IDA COMPOSITE   surrogates from a central composite design, tested on the hypercube
   adaptive IDA ADAPTIVE   an adaptive study against one of fixed size
   coverage                how often the adaptive design's precision holds, on made-up capacities
@@ -30,11 +31,13 @@ from sidesway.tasks.stripes.counts import fit_curve
 from sidesway.tasks.stripes.demand import exceedance, summarize
 from sidesway.tasks.stripes.problem import Problem
 from sidesway.tasks.surrogates.adaptive import look_ahead
-from sidesway.tasks.surrogates.features import Features
-from sidesway.tasks.surrogates.training import Training
+from sidesway.tasks.surrogates.features import Features, physical_features
+from sidesway.tasks.surrogates.surrogate import train
+from sidesway.tasks.surrogates.training import Training, usable_targets
 from sidesway.workflows.ida.cube import curve_job
 from sidesway.workflows.ida.decision.true_errors import measure
 from sidesway.workflows.stripes.rounds import log_drift
+from sidesway.workflows.study.sampling import Sampling
 from sidesway.workflows.study.stored import stored_analyses
 
 PAIRED, RETRACED = 8, 6
@@ -117,6 +120,18 @@ def surrogates(store):
         row += [cells(worst.sel(model=model), 1)]
         row += [cells([own["total_median"], own["total_dispersion"]])]
         print(f"| `{model}` | {' | '.join(row)} |")
+
+
+def guidance(store):
+    samples, capacities = store.read("samples"), stored_capacities(store.read("ida"))
+    joint = Sampling(**store.study["sampling"]).distribution()
+    factor = np.eye(len(joint.names)) if joint.cholesky is None else joint.cholesky
+    features = physical_features(joint.names, factor, samples["value"].to_numpy())
+    alone = Training(joint.names, samples["z"].to_numpy(), usable_targets(capacities), features)
+    truth = alone.values("std_ln_sa")[alone.rows("std_ln_sa")]
+    for name, training in {"alone": alone, "guided": replace(alone, logs=capacities.logs)}.items():
+        fits = [train("gp", "std_ln_sa", training, 5, seed) for seed in range(3)]
+        print(name, "in three splits:", cells([np.corrcoef(f.held_out, truth)[0, 1] for f in fits]))
 
 
 def designs(store, composite):
@@ -222,9 +237,8 @@ def traced(analyses, engine, record, points, rules, factor):
 
 
 if __name__ == "__main__":
-    commands = {
-        f.__name__: f for f in (steel, modes, surrogates, noise, designs, adaptive, coverage)
-    }
+    everything = steel, modes, surrogates, noise, guidance, designs, adaptive, coverage
+    commands = {function.__name__: function for function in everything}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)
     commands[sys.argv[1]](*map(open_store, sys.argv[2:]))
