@@ -113,12 +113,15 @@ def surrogates(store):
     print(f"mean model {cells(found['mean_model'])}; Sa {cells(found['mean_model_sa'], 2)}")
     print("16 / 50 / 84%:", "; ".join(map(cells, observed)))
     print(f"total: median {total(store).median:.3f} g, dispersion {total(store).dispersion:.3f}")
-    print("| model | R, training | R, CV | Sa at Z = 0 | worst percentile, % | total curve |")
+    print("the surrogates' medians", cells(found["total_median"]))
+    print("and dispersions", cells(found["total_dispersion"]))
+    shapley = store.read("sensitivity")["shapley"].sel(target="mean_ln_sa").to_series()
+    print("Shapley effects on mean ln Sa", shapley.nlargest(3).round(2).to_dict())
+    print("| model | R, training | R, CV | Sa at Z = 0 | worst percentile, % |")
     for model in found["model"].to_numpy():
         own = found.sel(model=model)
         row = [cells(own["r_fit"]), cells(own["r_cv"]), cells(own["predicted_sa"], 2)]
         row += [cells(worst.sel(model=model), 1)]
-        row += [cells([own["total_median"], own["total_dispersion"]])]
         print(f"| `{model}` | {' | '.join(row)} |")
 
 

@@ -49,7 +49,9 @@ def gather(plan: Plan, file: ProblemFile, folder: Path) -> Plan:
         )
     fitted = store.read("surrogates")[["parameters", "best", "r_cv", "rmse_cv", "variable"]]
     digest = hashlib.sha256(fitted["parameters"].to_numpy().tobytes()).hexdigest()
-    inputs = {"the study's sampling": store.study["sampling"], "the study's surrogates": digest}
+    # An adaptive study may have stopped short of its `samples`.
+    sampling = store.study["sampling"] | {"samples": store.read("samples").sizes["sample"] - 1}
+    inputs = {"the study's sampling": sampling, "the study's surrogates": digest}
     plan = replace(plan, inputs=inputs, datasets={"study": fitted})
     for surrogate in _surrogates(plan, file).values():
         if surrogate.r_cv < _POOR_FIT:
