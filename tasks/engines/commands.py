@@ -1,6 +1,7 @@
 """What a script told OpenSees, as plain data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -37,3 +38,23 @@ class Changes:
 
 class UnsupportedError(Exception):
     """The fast engine cannot do just what OpenSees would. The message names what it cannot."""
+
+
+class _BlamedError(UnsupportedError):
+    """Its message has the command and its place."""
+
+
+@contextmanager
+def blamed(command: Command) -> Iterator[None]:
+    """Say which command it is that the block cannot take, unless it has blamed one itself."""
+    kind = [word for word in command.arguments[:1] if isinstance(word, str)]
+    name = " ".join([command.name, *kind])
+    try:
+        yield
+    except _BlamedError:
+        raise
+    except (UnsupportedError, LookupError, TypeError, ValueError) as error:
+        # OpenSees has taken the command, so a slip here means a form of it that we do not know.
+        what = str(error) if isinstance(error, UnsupportedError) else "its arguments"
+        lacking = f"{name}, because of {what}" if what else name
+        raise _BlamedError(f"{command.place}: the fast engine cannot take {lacking}") from error

@@ -1,26 +1,35 @@
-"""A beam's chord, as the Linear and PDelta transformations see it, and the loads along it."""
+"""A beam's chord, as its transformation sees it, and the loads and the mass along it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.commands import UnsupportedError
 from sidesway.tasks.engines.elements.element import (
     Domain,
+    Lean,
     Load,
+    Member,
+    Parts,
     Shape,
+    Station,
     combined,
     cross,
     ends,
+    lumped,
     moving,
     triad,
     turning,
 )
+from sidesway.tasks.engines.elements.span_loads import SpanLoad
 from sidesway.tasks.engines.options import split
 
-TRANSFORMATIONS = ("Linear", "PDelta")
+TRANSFORMATIONS = ("Linear", "PDelta", "Corotational")
+# A cubic beam's mass over 420, on each end's deflection and its slope times the length.
+_CONSISTENT = [[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]]
 
 
 class Chord:
@@ -43,7 +52,11 @@ class Chord:
         offsets[:, :size] = np.reshape(options.get("-jntOffset", [0] * 2 * size), (2, size))
         span = domain.nodes[tags[1]].at + offsets[1] - domain.nodes[tags[0]].at - offsets[0]
         axes = triad(span, cross(np.array(in_xz or [0, 0, 1], float), span))
-        self.length, self.leans, self.planes = math.hypot(*span), kind == "PDelta", range(1, size)
+        self.length, self.planes = math.hypot(*span), range(1, size)
+        self._domain, self._kind, self._offset = domain, kind, bool(offsets.any())
+        self.turns = kind == "Corotational"
+        if self.turns and self._offset and size == 3:
+            raise UnsupportedError(f"its -jntOffset, which OpenSees drops here ({command.place})")
         self.moves = [[moving(domain, node, axis) for node in self.nodes] for axis in axes[:size]]
         if offsets.any():
             for axis, moves in zip(axes, self.moves, strict=False):
@@ -65,32 +78,65 @@ class Chord:
         """An end's rotation from the chord."""
         return combined((1, self.slopes[axis][end]), (-1 / self.length, self.apart(axis)))
 
-    def load(self, releases: Sequence[int], arguments: Sequence[Any]) -> Load:
-        """From the arguments of `eleLoad` after -type. `releases` has a code for each plane."""
-        if len(releases) > 1 and any(releases) and "Point" in str(arguments[0]):
-            raise UnsupportedError("its point load on a released member in space")
-        terms: list[tuple[float, Shape]] = []
-        tension, length = 0.0, self.length
-        for share, (along, *across) in self._point_loads(arguments):
-            terms.append((along, self.moves[0][0]))
-            terms.append((along * share, self.apart(0)))
-            tension -= along * share
-            for axis, force, release in zip(self.planes, across, releases, strict=True):
-                near, far = (force * length * share * (1 - share) * w for w in (1 - share, -share))
-                moments = [(near, far), (0, far - near / 2), (near - far / 2, 0), (0, 0)][release]
-                terms += [(force, self.moves[axis][0]), (force * share, self.apart(axis))]
-                terms += [(moments[end], self.bent(axis, end)) for end in (0, 1)]
-        return Load(combined(*terms), tension)
+    def leans(self, axial: int | None) -> list[Lean]:
+        planes = self.planes if self._kind == "PDelta" else ()
+        return [Lean(self.apart(axis), axial, 1 / self.length) for axis in planes]
 
-    def _point_loads(self, arguments: Sequence[Any]) -> list[tuple[float, list[float]]]:
-        """Places as shares of the length, each with its forces along the local axes."""
-        count = len(self.planes)
-        known = {"-beamUniform": [count, count + 1], "-beamPoint": [count + 1, count + 2]}
-        kind = f"-{str(arguments[0]).lstrip('-')}"
-        numbers = [*split([kind, *arguments[1:]], [0], known)[1][kind], 0.0]
-        if kind == "-beamPoint":
-            share = numbers[count]
-            return [(share, [numbers[count + 1], *numbers[:count]])] if 0 <= share <= 1 else []
-        # Two Gauss points give the end forces of a uniform load exactly.
-        forces = [w * self.length / 2 for w in (numbers[count], *numbers[:count])]
-        return [(0.5 + sign / math.sqrt(12), forces) for sign in (-1, 1)]
+    def basic(self) -> list[Shape]:
+        """The stretch, the end rotations in each plane, and in space the twist."""
+        bent = [self.bent(axis, end) for axis in self.planes for end in (0, 1)]
+        return [self.apart(0), *bent, *([self.twist()] if len(self.planes) > 1 else [])]
+
+    def member(
+        self, constant: Floats, stations: Sequence[Station] = (), *, flexible: bool = False
+    ) -> Parts:
+        geometry, rows, forces = "straight", self.basic(), 1
+        if self.turns:
+            forces = len(self.moves)
+            geometry, rows = (
+                "plane" if forces == 2 else "space",
+                list(map(self.apart, range(forces))),
+            )
+            for end in (0, 1):
+                x, z, y = (slopes[end] for slopes in self.slopes)
+                rows += [z] if forces == 2 else [x, combined((-1, y)), z]
+        units = [1.0] * forces + [1 / self.length] * (len(rows) - forces)
+        turning = geometry == "space" and not flexible
+        member = Member(geometry, rows, units, self.length, constant, stations, flexible, turning)
+        return Parts(self.nodes, [], self.leans(None), member=member, rayleigh=True)
+
+    def supported(self, span: SpanLoad) -> Shape:
+        """A load's forces on the nodes, with no basic forces."""
+        terms = [(force, moves[0]) for force, moves in zip(span.forces, self.moves, strict=True)]
+        terms += [(span.forces[axis] * span.center, self.apart(axis)) for axis in self.planes]
+        return combined(*terms)
+
+    def load(self, releases: Sequence[int], arguments: Sequence[Any]) -> Load:
+        """On an elastic beam, from the arguments of `eleLoad` after -type."""
+        span = SpanLoad.read(arguments, len(self.planes), self.length)
+        if len(releases) > 1 and any(releases) and span.place is not None:
+            raise UnsupportedError("its point load on a released member in space")
+        basic = span.clamped(releases)
+        if self.turns:
+            return Load(self.supported(span), inner=np.array(basic))
+        held = combined(*zip(basic, self.basic(), strict=True))
+        return Load(combined((1, self.supported(span)), (-1, held)), basic[0])
+
+    def masses(self, options: Mapping[str, Any], polar: float = 0.0) -> list[tuple[Shape, float]]:
+        """From -mass and -cMass. `polar` is the square of its radius of gyration in twisting."""
+        mass = options.get("-mass", [0.0])[0] * self.length
+        if not (mass and "-cMass" in options):
+            return lumped(self._domain, self.nodes, mass)
+        if self._offset:
+            raise UnsupportedError("its -cMass together with joint offsets")
+        return list(self._consistent(mass, polar))
+
+    def _consistent(self, mass: float, polar: float) -> Iterator[tuple[Shape, float]]:
+        for (start, end), total in ((self.moves[0], mass), (self.slopes[0], mass * polar)):
+            yield combined((1, start), (1, end)), total / 4
+            yield combined((1, start), (-1, end)), total / 12
+        scale = [1.0, self.length] * 2
+        for axis in self.planes:
+            shapes = [shape[axis][end] for end in (0, 1) for shape in (self.moves, self.slopes)]
+            for column in np.linalg.cholesky(_CONSISTENT).T:
+                yield combined(*zip((column * scale).tolist(), shapes, strict=True)), mass / 420

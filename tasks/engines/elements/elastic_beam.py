@@ -1,36 +1,33 @@
 """elasticBeamColumn, in the plane and in space."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
+from scipy.linalg import block_diag
 
 from sidesway.tasks.engines.commands import UnsupportedError
 from sidesway.tasks.engines.elements.chord import Chord
 from sidesway.tasks.engines.elements.element import (
     Domain,
     Element,
-    Lean,
     Parts,
-    Shape,
     Spring,
     combined,
-    lumped,
 )
 from sidesway.tasks.engines.options import split
 
 # The end stiffnesses and their coupling, times L / EI, for no release, end I, end J and both.
 _BENDING = [(4.0, 4.0, 2.0), (0.0, 3.0, 0.0), (3.0, 0.0, 0.0), (0.0, 0.0, 0.0)]
-# A cubic beam's mass over 420, on each end's deflection and its slope times the length.
-_CONSISTENT = [[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]]
 
 
 def build(arguments: Sequence[Any], domain: Domain) -> Parts:
     plane = domain.dimensions == 2
     flags = ["-release"] if plane else ["-releasez", "-releasey"]
     known = {"-mass": [1], "-cMass": [0]} | {flag: [1] for flag in flags}
-    numbers, options = split(arguments, [6 if plane else 9], known)
+    numbers, options = split(arguments, [4, 6 if plane else 9], known)
+    if len(numbers) == 4:
+        numbers[2:3] = _of_section(domain, numbers[2], options)
     first, second, area, modulus, *section, transformation = numbers
     releases = [options.get(flag, [0])[0] for flag in flags]
     if not set(releases) <= {0, 1, 2, 3}:
@@ -41,24 +38,36 @@ def build(arguments: Sequence[Any], domain: Domain) -> Parts:
         [modulus * inertia * factor for factor in _BENDING[release]]
         for inertia, release in zip(inertias, releases, strict=True)
     ]
-    parts = beam(chord, modulus * area, bending, releases)
-    if not plane:
-        parts.springs.append(Spring(chord.twist(), section[0] * section[1] / chord.length))
-    mass = options.get("-mass", [0.0])[0] * chord.length
-    if mass and "-cMass" in options:
-        if "-jntOffset" in domain.transformations[transformation].arguments:
-            raise UnsupportedError("its -cMass together with joint offsets")
-        parts.masses = list(_consistent(chord, mass, 0.0 if plane else section[1] / area))
-    else:
-        parts.masses = lumped(domain, chord.nodes, mass)
+    parts = beam(chord, modulus * area, bending, releases, 0 if plane else section[0] * section[1])
+    parts.masses = chord.masses(options, 0.0 if plane else section[1] / area)
     parts.shaken = 2.0 if plane else 1.0
     return parts
 
 
+def _of_section(domain: Domain, tag: int, options: Mapping[str, Any]) -> list[float]:
+    """The numbers that an elastic section stands for, with moduli of one. Its shear is left out."""
+    blocks = domain.sections.read(tag, domain.dimensions)
+    found = {block.forces[0]: block.elastic for block in blocks}
+    if len(found) < len(blocks) or any(block.fibers for block in blocks) or "-cMass" in options:
+        raise UnsupportedError("its section, other than an elastic one with lumped mass")
+    across = [1.0, found["T"], found["My"]] if domain.dimensions == 3 else []
+    return [found["P"], 1.0, *across, found["Mz"]]
+
+
 def beam(
-    chord: Chord, axial: float, bending: Sequence[Sequence[float]], releases: Sequence[int]
+    chord: Chord,
+    axial: float,
+    bending: Sequence[Sequence[float]],
+    releases: Sequence[int],
+    torsion: float = 0.0,
 ) -> Parts:
     """`bending` has each plane's two end stiffnesses and their coupling, times the length."""
+    if chord.turns:
+        planes = [[[near, coupling], [coupling, far]] for near, far, coupling in bending]
+        stiffness = block_diag(axial, *planes, *[torsion] * (len(planes) - 1)) / chord.length
+        parts = chord.member(stiffness)
+        parts.load = partial(chord.load, releases)
+        return parts
     springs = [Spring(chord.apart(0), axial / chord.length)]
     for axis, (near, far, coupling) in zip(chord.planes, bending, strict=True):
         start, end = chord.bent(axis, 0), chord.bent(axis, 1)
@@ -71,19 +80,11 @@ def beam(
                 springs.append(Spring(curved, rest / chord.length))
         elif near or far:
             raise UnsupportedError("its stiffness factors")
-    leans = [Lean(chord.apart(axis), 0, 1 / chord.length) for axis in chord.planes if chord.leans]
-    return Parts(chord.nodes, springs, leans, rayleigh=True, load=partial(chord.load, releases))
+    if len(chord.planes) > 1:
+        springs.append(Spring(chord.twist(), torsion / chord.length))
+    return Parts(
+        chord.nodes, springs, chord.leans(0), rayleigh=True, load=partial(chord.load, releases)
+    )
 
 
-def _consistent(chord: Chord, mass: float, polar: float) -> Iterator[tuple[Shape, float]]:
-    for (start, end), total in ((chord.moves[0], mass), (chord.slopes[0], mass * polar)):
-        yield combined((1, start), (1, end)), total / 4
-        yield combined((1, start), (-1, end)), total / 12
-    scale = [1.0, chord.length] * 2
-    for axis in chord.planes:
-        shapes = [shape[axis][end] for end in (0, 1) for shape in (chord.moves, chord.slopes)]
-        for column in np.linalg.cholesky(_CONSISTENT).T:
-            yield combined(*zip((column * scale).tolist(), shapes, strict=True)), mass / 420
-
-
-ELEMENT = Element(("elasticBeamColumn", "elasticBeam"), build)
+ELEMENTS = (Element(("elasticBeamColumn", "elasticBeam"), build),)

@@ -8,6 +8,7 @@ import numpy as np
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.commands import Command, UnsupportedError
+from sidesway.tasks.engines.sections.section import Fibers, Sections
 
 # A node's tag and one of its freedoms, counted from zero.
 Freedom = tuple[int, int]
@@ -28,6 +29,8 @@ class Domain(Protocol):
     dimensions: int
     nodes: dict[int, Node]
     transformations: dict[int, Command]
+    integrations: dict[int, Command]
+    sections: Sections
 
 
 class Spring(NamedTuple):
@@ -39,11 +42,45 @@ class Spring(NamedTuple):
 
 
 class Lean(NamedTuple):
-    """P-Δ: the force in the spring at index `axial`, times `factor`, is a stiffness on `shape`."""
+    """P-Δ: an axial force, times `factor`, is a stiffness on `shape`.
+
+    It is that of the spring at index `axial`, or else of the element's member.
+    """
 
     shape: Shape
-    axial: int
+    axial: int | None
     factor: float
+
+
+class Station(NamedTuple):
+    """One block of a section, at a place in a member. `units` turn its forces into forces.
+
+    `shape` leads from the basic forces to its own if the member is force-based, and else from the
+    basic deformations to its own.
+    """
+
+    shape: Floats
+    weight: float
+    fibers: Sequence[Fibers]
+    units: Sequence[float]
+
+
+class Member(NamedTuple):
+    """What does not come down to springs. `members/geometry.py` says what its `rows` are.
+
+    If it is `flexible`, it is force-based and `constant` is the flexibility of its elastic parts.
+    Otherwise that is their stiffness. `turning_damping` is whether the damping on its initial
+    stiffness turns with it.
+    """
+
+    geometry: str
+    rows: list[Shape]
+    units: list[float]
+    length: float
+    constant: Floats
+    stations: Sequence[Station] = ()
+    flexible: bool = False
+    turning_damping: bool = False
 
 
 class Tie(NamedTuple):
@@ -62,10 +99,15 @@ class Arm(NamedTuple):
 
 
 class Load(NamedTuple):
-    """A load along an element: its forces on the nodes, and the tension it adds for P-Δ."""
+    """A load along an element: its forces on the nodes, and the tension it adds for P-Δ.
+
+    `inner` is for a member: what the load adds to its basic forces, or to its deformations if it is
+    force-based, and then to each station's forces.
+    """
 
     forces: Shape
     tension: float = 0.0
+    inner: Floats | None = None
 
 
 def _no_loads(arguments: Sequence[Any]) -> Load:
@@ -86,6 +128,7 @@ class Parts:
     masses: list[tuple[Shape, float]] = field(default_factory=list)
     ties: list[Tie] = field(default_factory=list)
     arms: list[Arm] = field(default_factory=list)
+    member: Member | None = None
     rayleigh: bool = False
     viscous: bool = True
     shaken: float = 1.0

@@ -45,4 +45,4 @@ def build(arguments: Sequence[Any], domain: Domain) -> Parts:
     return parts
 
 
-ELEMENT = Element(("Joint2D", "Joint2d"), build)
+ELEMENTS = (Element(("Joint2D", "Joint2d"), build),)

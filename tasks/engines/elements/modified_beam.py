@@ -21,4 +21,4 @@ def build(arguments: Sequence[Any], domain: Domain) -> Parts:
     return parts
 
 
-ELEMENT = Element(("ModElasticBeam2d", "modElasticBeam2d"), build)
+ELEMENTS = (Element(("ModElasticBeam2d", "modElasticBeam2d"), build),)

@@ -73,4 +73,4 @@ def _axes(domain: Domain, span: Floats, given: list[float]) -> Floats:
     return triad(x, np.array([-x[1], x[0], 0.0]) if domain.dimensions == 2 else y)
 
 
-ELEMENT = Element(("twoNodeLink",), build)
+ELEMENTS = (Element(("twoNodeLink",), build),)

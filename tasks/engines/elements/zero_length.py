@@ -27,6 +27,15 @@ MATERIALS = {"-mat": ANY_COUNT, "-dir": ANY_COUNT, "-dof": ANY_COUNT}
 def build(arguments: Sequence[Any], domain: Domain) -> Parts:
     tags, options = split(arguments, [2], MATERIALS | {"-orient": [3, 6], "-doRayleigh": [0, 1]})
     nodes = ends(domain, tags)
+    axes, springs = oriented(domain, options), []
+    for material, direction in directed(options, 6):
+        # In the plane, 3 and 6 both mean the rotation.
+        index = 5 if domain.dimensions == 2 and direction == 2 else direction
+        springs.append(Spring(relative(domain, nodes, axes, index), 1.0, material))
+    return Parts(nodes, springs, rayleigh=switch(options, "-doRayleigh"))
+
+
+def oriented(domain: Domain, options: Mapping[str, list[Any]]) -> Floats:
     given = options.get("-orient", [1, 0, 0])
     x, y = np.array([*given, 0, 1, 0][:6], float).reshape(2, 3)
     if domain.dimensions == 2:
@@ -35,12 +44,7 @@ def build(arguments: Sequence[Any], domain: Domain) -> Parts:
         if x[2] or (len(given) == 6 and (y[2] or normal @ y <= 0)):
             raise UnsupportedError("its -orient, out of the plane or turned over")
         y = normal
-    axes, springs = triad(x, y), []
-    for material, direction in directed(options, 6):
-        # In the plane, 3 and 6 both mean the rotation.
-        index = 5 if domain.dimensions == 2 and direction == 2 else direction
-        springs.append(Spring(relative(domain, nodes, axes, index), 1.0, material))
-    return Parts(nodes, springs, rayleigh=switch(options, "-doRayleigh"))
+    return triad(x, y)
 
 
 def directed(options: Mapping[str, list[Any]], most: int) -> list[tuple[int, int]]:
@@ -58,4 +62,4 @@ def relative(domain: Domain, nodes: Sequence[int], axes: Floats, direction: int)
     return combined((-1, first), (1, second))
 
 
-ELEMENT = Element(("zeroLength",), build)
+ELEMENTS = (Element(("zeroLength",), build),)

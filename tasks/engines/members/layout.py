@@ -1,0 +1,167 @@
+"""The members' memory.
+
+Their values lie in the kernel's pool and start with `HEAD`. A table of integers says where each
+member's are. Places among the values count bytes from the head, and those in the table from its
+own start.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sidesway.tasks.engines.members.memory import NOWHERE, Layout, symmetric
+
+HEAD = Layout(
+    # From the kernel. `fresh` is whether it has just taken a solution, which is the try's `tried`th
+    # and did `solved_work`. Otherwise it has kept a `share` of the last, or none to start again.
+    *("rate", "tolerance", "fresh", "tried", "solved_work", "share"),
+    # Sections take a Newton step if `fresh`, go back to where they were committed if `again`, and
+    # else move by `stride` times their last step.
+    *("again", "stride"),
+    "least_slope",  # of any fiber, in the tangent
+    "stiffening",  # the share of a section's elastic stiffness that is added to its tangent
+    "frozen",  # whether damping has stopped following the current tangent
+    # Summed over the members, through their sections' steps: the work of the forces before the
+    # step, of the change that the tangent gave, and of the forces found. Then the part of the
+    # step's own work that the kernel's matrix does not see, and the largest step, beside its limit.
+    *("before", "expected", "found", "unseen", "leap"),
+    # The search along a step.
+    *("reached", "low", "high", "halvings", "work", "kept_before", "kept_expected"),
+)
+# Handed to a scalar rule's caller, and back.
+ASKED = Layout("strain", "before", "stress", "slope", "low", "high", "heading")
+# A block's deformations, on trial and as committed, and what its fibers make of them.
+SUMS = {
+    size: Layout(strains=size, committed=size, forces=size, tangent=symmetric(size))
+    for size in (1, 2, 3)
+}
+ASKED_AT = HEAD.size
+SUMS_AT = ASKED_AT + ASKED.size
+SCRATCH_AT = SUMS_AT + SUMS[3].size
+
+
+class Kind(NamedTuple):
+    """All that a member's code depends on.
+
+    `geometry` is a key of `GEOMETRIES`, and `flexible` means force-based. `fibers` is the size of
+    its blocks of fibers, or zero, and `singles` is whether it has blocks of one force.
+    """
+
+    geometry: str
+    rows: int
+    basic: int
+    flexible: bool
+    fibers: int
+    singles: bool
+    damped: bool
+    turning_damping: bool
+
+
+class Contents(NamedTuple):
+    """The table's start, which the members' entries follow. The rest is for the search along a
+    correction: the first unknown's two places, and the bytes to the next's."""
+
+    members: Any
+    unknowns: Any
+    displacement: Any
+    change: Any
+    unknown_size: Any
+    direction: Any
+
+
+class MemberEntry(NamedTuple):
+    trial: Any
+    take: Any
+    values: Any
+    rows: Any
+    blocks: Any  # those of fibers, and then the single ones
+    fibers: Any
+    singles: Any
+
+
+class RowEntry(NamedTuple):
+    """Places in the kernel's own tables. One more row than a member has takes its axial force."""
+
+    strain: Any
+    memory: Any
+    force: Any
+
+
+class BlockEntry(NamedTuple):
+    values: Any
+    groups: Any
+    count: Any
+
+
+class GroupEntry(NamedTuple):
+    """Fibers of one material. The last three count bytes in the array of scalar materials."""
+
+    trial: Any
+    commit: Any
+    count: Any
+    shapes: Any
+    constants: Any
+    states: Any
+    materials: Any
+    material_size: Any
+    lane_size: Any
+
+
+def basic_matrix(size: int) -> Any:
+    """Of six basic forces, the torque stands alone."""
+    return symmetric(size, 5)
+
+
+@cache
+def member_layout(kind: Kind) -> Layout:
+    basic, rows = basic_matrix(kind.basic), symmetric(kind.rows)
+    if kind.geometry == "straight":
+        rows = basic
+    fields = {
+        # Of its elastic parts: their flexibility if it is force-based, and else their stiffness.
+        # `loaded` is likewise the deformation or the force that loads along it give them.
+        "constant": basic,
+        "loaded": kind.basic,
+        "units": kind.rows,  # turn the rows' forces into forces
+        # Where it was last linearized.
+        "deformations": kind.basic,
+        "forces": kind.basic,
+        "stiffness": basic,
+        # The forces in its elastic parts, and their last step.
+        "tried": kind.basic,
+        "step": kind.basic,
+        # On its rows: the last trial's force and tangent, and the line that the kernel was given.
+        "resisting": kind.rows,
+        "tangent": rows,
+        "given_strains": kind.rows,
+        "given": rows,
+        "initial": basic,
+    }
+    if kind.damped:
+        fields |= {"rayleigh": 3, "damping": rows, "committed_damping": rows}
+    if kind.geometry == "space":
+        fields |= {"turns": np.arange(8).reshape(2, 4), "angles": np.arange(6).reshape(2, 3)}
+    return Layout("length", "strongest", **fields)
+
+
+@cache
+def scratch_layout(basic: int) -> Layout:
+    """Sums over one member's blocks."""
+    return Layout(*("unbalance", "leap", "reach"), matrix=basic_matrix(basic), vector=basic)
+
+
+@cache
+def block_layout(size: int, basic: int) -> Layout:
+    """`shape` leads from basic forces to its own, or from basic deformations to its own."""
+    shape = np.arange(basic)[None]
+    if size > 1:
+        shape = np.full((size, basic), NOWHERE)
+        shape[0, 0] = 0
+        for plane in range(1, size):
+            shape[plane, 2 * plane - 1 : 2 * plane + 1] = 2 * plane - 1, 2 * plane
+    vectors = ("loaded", "strains", "committed", "step", "forces", "elastic", "soft", "units")
+    # `matrix` is its flexibility in a force-based member, and else its stiffness.
+    return Layout(
+        "weight", "reach", shape=shape, matrix=symmetric(size), **dict.fromkeys(vectors, size)
+    )
