@@ -28,6 +28,7 @@ class State(NamedTuple):
     values: Floats
     notes: Any
     materials: Floats
+    fibers: Floats
 
     def copy(self) -> "State":
         return State(*(part.copy() for part in self))
@@ -41,6 +42,7 @@ class Bank:
         self._values = pool.reshape(-1, LANES).T
         self._notes = np.zeros((LANES, springs), NOTE)
         self._materials = np.zeros((LANES, 2, plan.material_size))
+        self._fibers = np.zeros((LANES, plan.member_materials))
         self._given: dict[int, tuple[Floats, Tail | None, float]] = {}
         self._system = System(
             pool=pool,
@@ -50,6 +52,9 @@ class Bank:
             materials=self._materials.ravel().view(_WORD),
             runs=np.zeros(LANES, RUN),
             stale=np.zeros(plan.counts["unknowns"] // 64 + 1, np.int64),
+            calls=np.array(
+                plan.members.calls(plan, pool, self._fibers) if plan.members else [], np.int64
+            ),
             tables=plan.tables,
         )
         self._runs = self._system.runs
@@ -58,7 +63,9 @@ class Bank:
 
     def state(self, lane: int) -> State:
         """Views, so that a lane can be changed between runs."""
-        return State(self._values[lane], self._notes[lane], self._materials[lane, 0])
+        return State(
+            self._values[lane], self._notes[lane], self._materials[lane, 0], self._fibers[lane]
+        )
 
     def load(self, lane: int, state: State) -> None:
         for part, given in zip(self.state(lane), state, strict=True):

@@ -1,20 +1,21 @@
 """A model as sparse matrices on its unknowns.
 
 Every stiffness is a row: a strain that is a sum of unknowns, and a force on that strain. The rows
-come in the kernel's order: springs with materials, leans, plain springs, arms, and drifts.
+come in the kernel's order: springs with materials, leans, members, plain springs, arms, and drifts.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.engines.commands import UnsupportedError
+from sidesway.tasks.engines.commands import UnsupportedError, blamed
 from sidesway.tasks.engines.elements.element import Parts, Shape, Spring
 from sidesway.tasks.engines.general.model import Model, Rayleigh
-from sidesway.tasks.engines.general.reading import blamed
 from sidesway.tasks.engines.general.ties import Unknowns
 from sidesway.tasks.engines.materials import MATERIALS
 from sidesway.tasks.engines.materials.material import (
@@ -25,6 +26,9 @@ from sidesway.tasks.engines.materials.material import (
     link_dashpots,
 )
 from sidesway.tasks.engines.own.recording import Layout
+
+if TYPE_CHECKING:
+    from sidesway.tasks.engines.members.packing import Packed
 
 
 @dataclass(eq=False)
@@ -68,11 +72,20 @@ class Equations:
         self.shaking, self.end_shaking = shaking[own], shaking[ends]
         self.floors = self.reduced({(n, way): 1.0} for way in directions for n in floors)[:, own]
         self._materials: dict[int, Floats] = {}
+        self._member_rows = {
+            tag: [*map(Row, parts.member.rows), Row({})]
+            for tag, parts in model.elements.items()
+            if parts.member
+        }
+        self.members = self._packed() if self._member_rows else None
         springs, leans = self._element_rows()
         self.springs = [row for row in springs if row.material is not None]
         self.leans = leans
         self.modes = [Row({}) for _ in model.modal_damping.ratios] if model.modal_damping else []
-        lines = [*self.springs, *leans, *self.modes, *([Row(pushed)] if pushed else [])]
+        lines = [*self.springs, *leans, *self.modes]
+        self.first_member = len(lines)
+        lines += [row for rows in self._member_rows.values() for row in rows]
+        lines += [Row(pushed)] if pushed else []
         plain, self.first_plain = [row for row in springs if row.material is None], len(lines)
         self.arms = [Row({arm.rotation: 1.0}) for arm in self.unknowns.arms]
         self.drifts = [
@@ -130,6 +143,21 @@ class Equations:
     def _rayleigh(self, tag: int, parts: Parts) -> Rayleigh:
         return self.model.element_damping.get(tag, Rayleigh()) if parts.rayleigh else Rayleigh()
 
+    def _packed(self) -> "Packed":
+        from sidesway.tasks.engines.members.packing import Packed
+
+        members = {
+            tag: (parts.member, self._rayleigh(tag, parts)[1:])
+            for tag, parts in self.model.elements.items()
+            if parts.member
+        }
+
+        @cache
+        def read(tag: int) -> tuple[Floats, list[Material]]:
+            return self._material(tag), [kind for kind, _ in self._definitions(tag).values()]
+
+        return Packed(members, read)
+
     def _element_rows(self) -> tuple[list[Row], list[Row]]:
         """Without those that nothing can strain, as a spring between tied freedoms."""
         springs: list[Row] = []
@@ -143,7 +171,7 @@ class Equations:
                     lean.shape,
                     weight=lean.factor,
                     rayleigh=factors,
-                    axial=own[lean.axial],
+                    axial=self._member_rows[tag][-1] if lean.axial is None else own[lean.axial],
                     element=tag,
                 )
                 for lean in parts.leans

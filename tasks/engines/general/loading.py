@@ -80,8 +80,10 @@ class Loading:
         _, options = split(arguments[:at], [0], {"-ele": ANY_COUNT, "-range": [2]})
         for tag in chosen(self._model.elements, options):
             load = self._model.elements[tag].load(arguments[at + 1 :])
-            tensions = self._add(load.forces).tensions
-            tensions[tag] = tensions.get(tag, 0.0) + load.tension
+            pattern = self._add(load.forces)
+            pattern.tensions[tag] = pattern.tensions.get(tag, 0.0) + load.tension
+            if load.inner is not None:
+                pattern.inner[tag] = pattern.inner.get(tag, 0.0) + load.inner
 
     def _add(self, forces: Shape) -> Pattern:
         active = self._active[self._last]

@@ -3,8 +3,10 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.commands import Command
 from sidesway.tasks.engines.elements.element import Freedom, Node, Parts, Shape, Tie
+from sidesway.tasks.engines.sections.section import Sections
 
 
 class Rayleigh(NamedTuple):
@@ -18,10 +20,14 @@ class Rayleigh(NamedTuple):
 
 @dataclass
 class Pattern:
-    """Loads at a factor of one. `tensions` are those that loads along elements add, by element."""
+    """Loads at a factor of one. `tensions` are those that loads along elements add, by element.
+
+    `inner` is likewise what they add within members.
+    """
 
     forces: Shape = field(default_factory=dict)
     tensions: dict[int, float] = field(default_factory=dict)
+    inner: dict[int, Floats] = field(default_factory=dict)
 
 
 class ModalDamping(NamedTuple):
@@ -45,6 +51,7 @@ class Model:
     masses: dict[int, list[float]] = field(default_factory=dict)
     materials: dict[int, Command] = field(default_factory=dict)
     transformations: dict[int, Command] = field(default_factory=dict)
+    integrations: dict[int, Command] = field(default_factory=dict)
     elements: dict[int, Parts] = field(default_factory=dict)
     defined: dict[int, Command] = field(default_factory=dict)
     node_damping: dict[int, float] = field(default_factory=dict)
@@ -53,3 +60,6 @@ class Model:
     patterns: list[Pattern] = field(default_factory=list)
     steps: list[dict[int, float]] = field(default_factory=list)
     held: dict[int, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.sections = Sections(self.materials)

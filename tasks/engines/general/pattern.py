@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +10,9 @@ from scipy import sparse
 from sidesway.tasks.arrays import Floats, Integers
 from sidesway.tasks.engines.commands import UnsupportedError
 from sidesway.tasks.engines.general.equations import Equations
+
+if TYPE_CHECKING:
+    from sidesway.tasks.engines.members.packing import Structure
 
 
 class Terms(NamedTuple):
@@ -41,6 +44,8 @@ class Pattern:
     damping: Terms
     end_mass: Terms
     floors: Terms
+    first_member: int
+    members: "Structure | None"
 
     def terms(self) -> tuple[Terms, ...]:
         """In the order of the weights."""
@@ -48,9 +53,8 @@ class Pattern:
 
     @cached_property
     def _key(self) -> tuple[bytes, ...]:
-        return tuple(
-            np.asarray(value).tobytes() for value in map(self.__getattribute__, self.__match_args__)
-        )
+        *own, members = map(self.__getattribute__, self.__match_args__)
+        return tuple(np.asarray(value).tobytes() for value in (*own, *(members or ())))
 
     def __hash__(self) -> int:
         return hash(self._key)
@@ -97,5 +101,7 @@ def pattern_of(equations: Equations) -> tuple[Pattern, Floats]:
         np.array(axial, np.int64),
         turning.indices.astype(np.int64),
         *(Terms(*np.array(matrix.coords, np.int64)) for matrix in matrices),
+        equations.first_member,
+        equations.members.structure if equations.members else None,
     )
     return pattern, np.concatenate([matrix.data for matrix in matrices])

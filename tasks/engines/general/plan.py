@@ -33,7 +33,11 @@ class Plan:
         )
         touching = _ones(Terms(strains.row[solid], strains.column[solid]), (pattern.rows, size))
         massive = _ones(mass, (size, size))
-        self.factor = eliminate((touching.T @ touching + massive + massive.T).tocsr())
+        coupled = touching.T @ touching + massive + massive.T
+        self.members = _joined(pattern)
+        if self.members:
+            coupled += touching.T @ self.members.coupled() @ touching
+        self.factor = eliminate(coupled.tocsr())
         self.rank = self.factor.rank
         self.movers = np.unique(self.rank[np.append(mass.column, pattern.end_mass.column)])
         lengths = [len(terms.row) for terms in pattern.terms()]
@@ -50,12 +54,19 @@ class Plan:
             diagonal = terms.row == terms.column
             own[diagonal] = self.at["movers"][name][self._mover(terms.row[diagonal])]
         moved = self.at["unknowns"]["displacement"]
+        self.member_table = self.members.table(self.at) if self.members else None
+        self.member_materials = pattern.members.material_size if pattern.members else 0
         self.tables = Tables(
             strains=_terms(strains, pattern.rows, self._strains, moved[self.rank]),
             floors=_terms(pattern.floors, self.counts["floors"], floors, moved[self.rank]),
             axial_rows=pattern.axial_rows,
             mover_unknowns=self.movers,
             couplings=self._couplings(),
+            products=_small(
+                self.members.products(self.at, self._strains, self.factor)
+                if self.members
+                else np.zeros(0)
+            ),
             first_plain_row=pattern.first_plain,
             first_arm_row=self._first_arm,
             first_story_row=self._first_arm + pattern.arms,
@@ -70,9 +81,10 @@ class Plan:
 
     def _counts(self, weights: int) -> dict[str, int]:
         pattern, below = self._pattern, len(self.factor.rows)
+        halves = self.members.halves if self.members else 0
         return (
             dict.fromkeys(("unknowns", "pasts", "pivots", "diagonal"), pattern.unknowns)
-            | dict.fromkeys(("fixed", "matrix"), pattern.unknowns + below)
+            | dict.fromkeys(("fixed", "matrix"), pattern.unknowns + below + halves)
             | {
                 "head": 1,
                 "grounds": pattern.directions,
@@ -87,6 +99,7 @@ class Plan:
                 "floors": pattern.drifts + pattern.directions,
                 "weights": weights,
                 "lower": below,
+                "members": pattern.members.size + pattern.unknowns if pattern.members else 0,
             }
         )
 
@@ -113,6 +126,10 @@ class Plan:
     def _factor_tables(self) -> dict[str, Any]:
         pattern, at, factor, solid = self._pattern, self.at, self.factor, self._solid
         row, column, size = pattern.strains.row, self.rank[pattern.strains.column], pattern.unknowns
+        member = row[solid] - pattern.first_member
+        solid = solid[
+            (member < 0) | (member >= (len(pattern.members.row_entries) if pattern.members else 0))
+        ]
         first, second = pairs_within(solid, np.searchsorted(row, row[solid], "right"))
         first_columns = np.full(pattern.rows, size)
         np.minimum.at(first_columns, row, column)
@@ -153,6 +170,14 @@ class Plan:
 
 
 plan_for = lru_cache(maxsize=4)(Plan)
+
+
+def _joined(pattern: Pattern) -> Any:
+    if not pattern.members:
+        return None
+    from sidesway.tasks.engines.general.members import Joined
+
+    return Joined(pattern)
 
 
 def _ones(terms: Terms, shape: tuple[int, int]) -> sparse.csr_array:

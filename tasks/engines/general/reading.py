@@ -1,25 +1,25 @@
 """From a script's commands to its model. Whatever is not known here is refused, by name."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from sidesway.tasks.engines.commands import Command, UnsupportedError
+from sidesway.tasks.engines.commands import Command, UnsupportedError, blamed
 from sidesway.tasks.engines.elements import ELEMENTS
 from sidesway.tasks.engines.elements.element import Node
 from sidesway.tasks.engines.general import ties
 from sidesway.tasks.engines.general.loading import Loading, chosen
 from sidesway.tasks.engines.general.model import ModalDamping, Model, Rayleigh
 from sidesway.tasks.engines.options import ANY_COUNT, split
+from sidesway.tasks.engines.sections.section import PARTS
 
 MOST_NODES = 20_000
 # These choose how a solution is found, or define what matters only to an element that is refused.
 _INERT = frozenset(
-    """algorithm constraints numberer system test domainChange initialize modalProperties section
-    fiber patch layer beamIntegration nDMaterial frictionModel""".split()  # noqa: SIM905
+    """algorithm constraints numberer system test domainChange initialize modalProperties
+    nDMaterial frictionModel""".split()  # noqa: SIM905
 )
 _BUILDING = ("element", "fix", "fixX", "fixY", "fixZ", *ties.COMMANDS)
 
@@ -33,20 +33,6 @@ def read_model(commands: Iterable[Command]) -> Model:
                 reader.take(command)
     reader.model.held = reader.loading.factors()
     return reader.model
-
-
-@contextmanager
-def blamed(command: Command) -> Iterator[None]:
-    """Say which command it is that the block cannot take."""
-    kind = [word for word in command.arguments[:1] if isinstance(word, str)]
-    name = " ".join([command.name, *kind])
-    try:
-        yield
-    except (UnsupportedError, LookupError, TypeError, ValueError) as error:
-        # OpenSees has taken the command, so a slip here means a form of it that we do not know.
-        what = str(error) if isinstance(error, UnsupportedError) else "its arguments"
-        lacking = f"{name}, because of {what}" if what else name
-        raise UnsupportedError(f"{command.place}: the fast engine cannot take {lacking}") from error
 
 
 class _Reader:
@@ -64,6 +50,10 @@ class _Reader:
             **dict.fromkeys(ties.COMMANDS, self._tie),
             "uniaxialMaterial": partial(self._define, self.model.materials),
             "geomTransf": partial(self._define, self.model.transformations),
+            "beamIntegration": partial(self._define, self.model.integrations),
+            **dict.fromkeys(
+                ("section", *PARTS), lambda *_: self.model.sections.take(self._command)
+            ),
             "element": self._element,
             "rayleigh": self._rayleigh,
             "region": self._region,

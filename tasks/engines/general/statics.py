@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from scipy import sparse
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.commands import UnsupportedError
@@ -46,6 +47,10 @@ class Statics:
             sum(f * patterns[i].tensions.get(row.element or 0, 0.0) for i, f in factors.items())
             for row in self.equations.leans
         ]
+        loaded = self.equations.members.loaded if self.equations.members else {}
+        for tag in {tag for pattern in patterns for tag in pattern.inner}:
+            inner = sum(f * patterns[i].inner.get(tag, 0.0) for i, f in factors.items())
+            values[at["members"]["value"][loaded[tag]]] = inner
 
     def step(self, force: float = 0.0) -> bool:
         """Find equilibrium. `force` is the size of any load that the patterns do not hold."""
@@ -66,7 +71,10 @@ class Statics:
         """From the tangent stiffness, as the model stands."""
         self.reassemble()
         equations, strains = self.equations, self.equations.strains
-        stiffness = (strains.T * self.values[self.at["rows"]["slope"]] @ strains).tocsc()
+        tangent = sparse.diags_array(self.values[self.at["rows"]["slope"]])
+        if self.plan.members:
+            tangent += self.plan.members.coupled(self.values[self.at["members"]["value"]])
+        stiffness = (strains.T @ tangent @ strains).tocsc()
         try:
             return solve_modes(stiffness, equations.mass, equations.shaking, fewest)
         except np.linalg.LinAlgError:
@@ -107,6 +115,9 @@ class Statics:
             self.state.materials[place : place + len(row.material)] = row.material
             place += len(row.material)
         self.state.notes[:] = notes
+        if members := equations.members:
+            values[at["members"]["value"][: len(members.values)]] = members.values
+            self.state.fibers[:] = members.materials
 
     def damp_modes(self, ratios: Sequence[float], found: Solution) -> None:
         """Each mode's row has the shape Mφ, scaled so that its force is the sum of its loads."""
@@ -139,6 +150,9 @@ def standing(equations: Equations) -> Statics:
     statics, model = Statics(equations), equations.model
     ratios, after = model.modal_damping or ([], -1)
     found = None
+    # Members have a tangent only once they have been tried.
+    if equations.members and not (model.steps and after):
+        statics.step()
     for count, factors in enumerate([*model.steps, model.held]):
         if count == after:
             found = statics.modes(len(ratios))

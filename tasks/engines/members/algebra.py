@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 
-from sidesway.tasks.engines.fast.lanes import WIDE
+from sidesway.tasks.engines.general.kernel.vectors import LANES
 from sidesway.tasks.engines.members.code import VECTOR, WORDS, Lanes, where
 
 _FRACTION_BITS, _BIAS = 52, 1023
@@ -39,7 +39,7 @@ def polynomial(x: Any, terms: Sequence[float]) -> Any:
 
 
 def _words(number: int) -> Any:
-    return ir.Constant(WORDS, [number] * WIDE)
+    return ir.Constant(WORDS, [number] * LANES)
 
 
 def log2(x: Lanes) -> Lanes:

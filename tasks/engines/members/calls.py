@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from sidesway.tasks.engines.fast.lanes import WIDE
+from sidesway.tasks.engines.general.kernel.vectors import LANES
 from sidesway.tasks.engines.members.blocks import Call
 from sidesway.tasks.engines.members.code import WORD, Mask, call, compiled, repeat
 from sidesway.tasks.engines.members.layout import Contents, MemberEntry
@@ -30,7 +30,7 @@ def _trial(*arguments: Any) -> Any:
     _each(called, "trial", lambda bits: code.store(code.or_(code.load(found), bits), found))
     unsettled = code.load(found)
     moved = cut_back(called, called.entry(Contents, WORD(0)), Mask.of(code, unsettled))
-    return code.or_(unsettled, code.shl(moved.bits(), WORD(WIDE)))
+    return code.or_(unsettled, code.shl(moved.bits(), WORD(LANES)))
 
 
 def _take(*arguments: Any) -> None:

@@ -4,19 +4,19 @@ A function is run once on `Lanes`, whose arithmetic writes LLVM's instructions. 
 matrices unroll, their zeros cost nothing, and compiling takes a fraction of Numba's time.
 """
 
+import os
 from collections.abc import Callable, Sequence
 from itertools import count
 from typing import Any
 
-import numba
 import numpy as np
 from llvmlite import binding, ir
 
-from sidesway.tasks.engines.fast.lanes import WIDE
+from sidesway.tasks.engines.general.kernel.vectors import LANES
 
 WORD, DOUBLE = ir.IntType(64), ir.DoubleType()
-VECTOR, WORDS = ir.VectorType(DOUBLE, WIDE), ir.VectorType(WORD, WIDE)
-_FLAGS = ir.VectorType(ir.IntType(1), WIDE)
+VECTOR, WORDS = ir.VectorType(DOUBLE, LANES), ir.VectorType(WORD, LANES)
+_FLAGS = ir.VectorType(ir.IntType(1), LANES)
 _NUMBERS = count()
 # Their machine code lives as long as they do.
 _ENGINES: list[Any] = []
@@ -30,10 +30,10 @@ class Mask:
 
     @classmethod
     def of(cls, code: Any, bits: Any) -> "Mask":
-        return cls(code, code.bitcast(code.trunc(bits, ir.IntType(WIDE)), _FLAGS))
+        return cls(code, code.bitcast(code.trunc(bits, ir.IntType(LANES)), _FLAGS))
 
     def bits(self) -> Any:
-        return self.code.zext(self.code.bitcast(self.value, ir.IntType(WIDE)), WORD)
+        return self.code.zext(self.code.bitcast(self.value, ir.IntType(LANES)), WORD)
 
     def __and__(self, other: "Mask") -> "Mask":
         return Mask(self.code, self.code.and_(self.value, other.value))
@@ -42,7 +42,7 @@ class Mask:
         return Mask(self.code, self.code.or_(self.value, other.value))
 
     def __invert__(self) -> "Mask":
-        return Mask(self.code, self.code.xor(self.value, ir.Constant(_FLAGS, [1] * WIDE)))
+        return Mask(self.code, self.code.xor(self.value, ir.Constant(_FLAGS, [1] * LANES)))
 
 
 def _comparison(symbol: str) -> Callable[["Lanes", Any], Mask]:
@@ -64,7 +64,7 @@ class Lanes:
     def call(self, name: str, *operands: Any) -> "Lanes":
         """One of LLVM's own functions, of this value unless others are given."""
         operands = operands or (self.value,)
-        module, name = self.code.module, f"llvm.{name}.v{WIDE}f64"
+        module, name = self.code.module, f"llvm.{name}.v{LANES}f64"
         kind = ir.FunctionType(VECTOR, [VECTOR] * len(operands))
         function = module.globals.get(name) or ir.Function(module, kind, name)
         return Lanes(self.code, self.code.call(function, operands))
@@ -118,7 +118,7 @@ def _is(value: Any, number: float) -> bool:
 
 
 def vector(value: Any) -> Any:
-    return value.value if isinstance(value, Lanes) else ir.Constant(VECTOR, [float(value)] * WIDE)
+    return value.value if isinstance(value, Lanes) else ir.Constant(VECTOR, [float(value)] * LANES)
 
 
 def where(mask: Mask, chosen: Any, other: Any) -> Any:
@@ -176,17 +176,18 @@ def call(code: Any, address: Any, *words: Any) -> Any:
 
 def compiled(write: Callable[..., Any], words: int) -> int:
     """The address of a function of so many integers, whose body is `write(code, *integers)`."""
-    name, module = f"member{next(_NUMBERS)}", ir.Module()
+    module = ir.Module()
     module.triple = binding.get_process_triple()
-    function = ir.Function(module, ir.FunctionType(WORD, [WORD] * words), name)
+    function = ir.Function(module, ir.FunctionType(WORD, [WORD] * words), f"member{next(_NUMBERS)}")
     function.attributes.add("nounwind")
     code = ir.IRBuilder(function.append_basic_block())
     code.ret(write(code, *function.args) or WORD(0))
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
-    features = numba.config.CPU_FEATURES
+    name = os.environ.get("NUMBA_CPU_NAME")
+    features = os.environ.get("NUMBA_CPU_FEATURES", "" if name == "generic" else None)
     machine = binding.Target.from_triple(module.triple).create_target_machine(
-        cpu=numba.config.CPU_NAME or binding.get_host_cpu_name(),
+        cpu=name or binding.get_host_cpu_name(),
         features=binding.get_host_cpu_features().flatten() if features is None else features,
         jit=True,
     )
@@ -194,4 +195,4 @@ def compiled(write: Callable[..., Any], words: int) -> int:
     parsed.verify()
     _ENGINES.append(engine := binding.create_mcjit_compiler(parsed, machine))
     engine.finalize_object()
-    return int(engine.get_function_address(name))
+    return int(engine.get_function_address(function.name))

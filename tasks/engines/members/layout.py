@@ -12,10 +12,11 @@ import numpy as np
 
 from sidesway.tasks.engines.members.memory import NOWHERE, Layout, symmetric
 
+# `fresh` is whether the kernel has just taken a solution, which is the try's `tried`th and did
+# `work`. Otherwise it has kept a `share` of the last, or none to start the step again.
+FROM_KERNEL = ("rate", "next_rate", "tolerance", "fresh", "tried", "work", "share")
 HEAD = Layout(
-    # From the kernel. `fresh` is whether it has just taken a solution, which is the try's `tried`th
-    # and did `solved_work`. Otherwise it has kept a `share` of the last, or none to start again.
-    *("rate", "tolerance", "fresh", "tried", "solved_work", "share"),
+    *FROM_KERNEL,
     # Sections take a Newton step if `fresh`, go back to where they were committed if `again`, and
     # else move by `stride` times their last step.
     *("again", "stride"),
@@ -27,7 +28,7 @@ HEAD = Layout(
     # step's own work that the kernel's matrix does not see, and the largest step, beside its limit.
     *("before", "expected", "found", "unseen", "leap"),
     # The search along a step.
-    *("reached", "low", "high", "halvings", "work", "kept_before", "kept_expected"),
+    *("reached", "low", "high", "halvings", "kept_work", "kept_before", "kept_expected"),
 )
 # Handed to a scalar rule's caller, and back.
 ASKED = Layout("strain", "before", "stress", "slope", "low", "high", "heading")
@@ -59,8 +60,8 @@ class Kind(NamedTuple):
 
 
 class Contents(NamedTuple):
-    """The table's start, which the members' entries follow. The rest is for the search along a
-    correction: the first unknown's two places, and the bytes to the next's."""
+    """The table's start, which the members' entries follow. A search along a correction has the
+    first unknown's two places, the bytes to the next's, and room. The rest is `FROM_KERNEL`."""
 
     members: Any
     unknowns: Any
@@ -68,6 +69,13 @@ class Contents(NamedTuple):
     change: Any
     unknown_size: Any
     direction: Any
+    rate: Any
+    next_rate: Any
+    tolerance: Any
+    fresh: Any
+    tried: Any
+    work: Any
+    share: Any
 
 
 class MemberEntry(NamedTuple):
@@ -84,8 +92,9 @@ class RowEntry(NamedTuple):
     """Places in the kernel's own tables. One more row than a member has takes its axial force."""
 
     strain: Any
+    offset: Any
     memory: Any
-    force: Any
+    intercept: Any
 
 
 class BlockEntry(NamedTuple):

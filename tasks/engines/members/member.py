@@ -2,7 +2,7 @@
 
 Its trial finds its forces, and gives the lanes in which they are not those that the last solution
 took them for. Its take commits the lanes that are done, and hands the kernel a force on each row
-and a tangent. That is kept with its sign changed, since the kernel's tables subtract.
+and a tangent.
 """
 
 from functools import cache, partial
@@ -19,6 +19,7 @@ from sidesway.tasks.engines.members.geometry import GEOMETRIES, Straight
 from sidesway.tasks.engines.members.layout import (
     HEAD,
     SCRATCH_AT,
+    Contents,
     Kind,
     MemberEntry,
     RowEntry,
@@ -56,7 +57,7 @@ def _trial(kind: Kind, *arguments: Any) -> Any:
     total = member.called.record(scratch_layout(kind.basic), SCRATCH_AT)
     geometry = member.geometry()
     basic, stiffness = _resist(member, geometry.deformations, total)
-    store(code, member.place(kind.rows, "force"), basic[0])
+    store(code, member.place(kind.rows, "intercept"), basic[0])
     own.resisting = forces = geometry.forces(basic)
     own.tangent = tangent = geometry.tangent(stiffness, basic)
     strains, size = member.rows("strain"), _square(forces * own.units)
@@ -64,7 +65,9 @@ def _trial(kind: Kind, *arguments: Any) -> Any:
         own.damping = where(head.frozen > 0, own.damping, _damping(member, geometry, tangent))
         speeds = strains * head.rate - member.rows("memory")
         forces = forces + (own.damping + own.committed_damping) @ speeds
-    expected = member.rows("force") - own.given @ (strains - own.given_strains)
+    expected = member.rows("intercept") + own.given @ (
+        strains - member.rows("offset") - own.given_strains
+    )
     misfit = _square((forces - expected) * own.units) + total.unbalance
     rounding = _square(np.diagonal(tangent) * strains * own.units)
     allowed = _MISFIT**2 * larger(own.strongest, size) + _ROUNDING**2 * rounding
@@ -119,6 +122,9 @@ def _take(kind: Kind, *arguments: Any) -> None:
     member = _Member(kind, *arguments)
     own, rate, done = member.own, member.head.rate, member.lanes
 
+    place = member.called.entry(Contents, WORD(0)).next_rate
+    next_rate = load(member.called.code, member.called.code.add(member.called.values, place))
+
     def commit() -> None:
         blocks.commit(member.called, kind, member.listed)
         member.geometry().commit(done)
@@ -134,10 +140,13 @@ def _take(kind: Kind, *arguments: Any) -> None:
         speeds = strains * rate - member.rows("memory")
         damping = own.damping + own.committed_damping
         # By the trapezoidal rule, a new step starts with the last one's speed turned over.
-        forces, tangent = forces + damping @ where(done, -speeds, speeds), tangent + damping * rate
-    own.given_strains, own.given = strains, -tangent
+        forces, tangent = (
+            forces + damping @ where(done, -speeds, speeds),
+            tangent + damping * next_rate,
+        )
+    own.given_strains, own.given = strains - member.rows("offset"), tangent
     for row, force in enumerate(forces):
-        store(member.called.code, member.place(row, "force"), force)
+        store(member.called.code, member.place(row, "intercept"), force)
 
 
 def _square(vector: Any) -> Any:

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.engines.fast.lanes import WIDE
+from sidesway.tasks.engines.general.kernel.vectors import LANES
 from sidesway.tasks.engines.members.code import VECTOR, WORD, Lanes, vector
 
 # The bytes from one value to the next, in the pool.
-STRIDE = 8 * WIDE
+STRIDE = 8 * LANES
 NOWHERE = -1
 
 
@@ -37,7 +37,7 @@ class Layout:
 
     def dtype(self) -> np.dtype:
         """For Numba, of a layout of single numbers."""
-        return np.dtype([(name, "f8", WIDE) for name in self.places])
+        return np.dtype([(name, "f8", LANES) for name in self.places])
 
 
 def symmetric(size: int, coupled: int | None = None) -> Any:

@@ -1,6 +1,6 @@
 """A model's members as one lane's values, and the table that leads to them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,8 +35,7 @@ class Structure(NamedTuple):
     """All but the numbers. Rows are counted from the first member's first.
 
     `row_entries` are the places in `table` of each row's entry, which are yet to be filled, as are
-    the contents' unknowns. Each column of `couplings` is two rows and the place of their tangent,
-    whose sign is changed.
+    the contents. Each column of `couplings` is two rows and the place of their tangent.
     """
 
     table: Integers
@@ -47,9 +46,13 @@ class Structure(NamedTuple):
 
 
 class Packed:
-    """`loaded` has each member's places for the `inner` of a load."""
+    """Members by tag, each with its Rayleigh factors on the current, initial and last stiffness.
 
-    def __init__(self, read: Reader) -> None:
+    This makes their `structure`, and one lane's `values` and scalar `materials`. `loaded` has each
+    one's places for the `inner` of a load.
+    """
+
+    def __init__(self, members: Mapping[int, tuple[Member, Sequence[float]]], read: Reader) -> None:
         self._read, self._size, self._material_size, self._fibers = read, 0, 0, 0
         self._values: list[Floats] = []
         self._materials: list[Floats] = []
@@ -58,36 +61,30 @@ class Packed:
         self._groups: list[int] = []
         self._row_entries: list[int] = []
         self._couplings: list[Any] = []
-        self.loaded: list[Integers] = []
-
-    def pack(
-        self, members: Sequence[tuple[Member, Sequence[float]]]
-    ) -> tuple[Structure, Floats, Floats]:
-        """From each with its Rayleigh factors on the current, initial and committed stiffness.
-
-        The values follow the structure, and then the scalar materials.
-        """
+        self.loaded: dict[int, Integers] = {}
         self._keep(np.zeros(SCRATCH_AT + scratch_layout(6).size))
-        tags = {group.material for m, _ in members for s in m.stations for group in s.fibers}
+        tags = {
+            group.material for m, _ in members.values() for s in m.stations for group in s.fibers
+        }
         self._keep_materials(np.zeros(max((len(self._read(t)[0]) for t in tags), default=0)))
         first = self._list(
             [0] * len(Contents._fields) + [0] * len(members) * len(MemberEntry._fields)
         )
-        entries = [word for pair in members for word in self._member(*pair)]
+        entries = [word for tag, pair in members.items() for word in self._member(tag, *pair)]
         table = np.array(self._table, np.int64)
         table[first] = len(members)
         table[len(Contents._fields) :][: len(entries)] = entries
         table[np.array(self._groups, int) + GroupEntry._fields.index("lane_size")] = (
             8 * self._material_size
         )
-        structure = Structure(
+        self.structure = Structure(
             table,
             np.array(self._row_entries),
             np.hstack(self._couplings),
             self._size,
             self._material_size,
         )
-        return structure, np.concatenate(self._values), np.concatenate(self._materials)
+        self.values, self.materials = np.concatenate(self._values), np.concatenate(self._materials)
 
     def _keep(self, values: Floats) -> int:
         self._values.append(values)
@@ -104,7 +101,7 @@ class Packed:
         self._table += words
         return place
 
-    def _member(self, given: Member, rayleigh: Sequence[float]) -> MemberEntry:
+    def _member(self, tag: int, given: Member, rayleigh: Sequence[float]) -> MemberEntry:
         sizes = [len(station.shape) for station in given.stations]
         kind = Kind(
             given.geometry,
@@ -123,7 +120,7 @@ class Packed:
         numbers |= {"turns": [1, 0, 0, 0]} if kind.geometry == "space" else {}
         at = self._keep(layout.filled(**numbers))
         blocks = [self._block(*pair) for pair in zip(given.stations, elastic, strict=True)]
-        self.loaded.append(np.concatenate([at + layout.places["loaded"], *(b[1] for b in blocks)]))
+        self.loaded[tag] = np.concatenate([at + layout.places["loaded"], *(b[1] for b in blocks)])
         pairs, first = np.argwhere(layout.places["given"] != NOWHERE).T, len(self._row_entries)
         self._couplings.append(np.vstack([first + pairs, at + layout.places["given"][*pairs]]))
         for _ in range(kind.rows + 1):

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 from llvmlite import ir
@@ -41,13 +40,6 @@ def _ask(address: int, row: int, spare: int, lane_size: int, lanes: int, keep: i
     return 0
 
 
-@cache
-def _caller() -> int:
-    compile_cached(_ask, *[0] * 6)
-    (found,) = _ask.overloads.values()  # type: ignore[attr-defined]
-    return int(found.library.get_pointer_to_function(found.fndesc.llvm_func_name))
-
-
 def _answers(fiber: Fiber, lanes: Mask, *, keep: bool) -> Record:
     code = lanes.code
     asked = Record(code, ASKED, fiber.materials[0])
@@ -57,7 +49,7 @@ def _answers(fiber: Fiber, lanes: Mask, *, keep: bool) -> Record:
         result = code.ptrtoint(code.alloca(WORD), WORD)
     words = [result, result, *fiber.materials, lanes.bits(), WORD(int(keep))]
     kind = ir.FunctionType(ir.IntType(32), [WORD] * len(words))
-    code.call(code.inttoptr(WORD(_caller()), kind.as_pointer()), words)
+    code.call(code.inttoptr(WORD(compile_cached(_ask, *[0] * 6)), kind.as_pointer()), words)
     return asked
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from sidesway.tasks.engines.members.algebra import larger, root
 from sidesway.tasks.engines.members.blocks import Call
 from sidesway.tasks.engines.members.code import WORD, Mask, repeat, when, where
-from sidesway.tasks.engines.members.layout import HEAD, Contents
+from sidesway.tasks.engines.members.layout import FROM_KERNEL, HEAD, Contents
 from sidesway.tasks.engines.members.memory import STRIDE, load, store
 
 # Solutions in a try: before overshoots are cut back, before damping stops following the current
@@ -26,6 +26,11 @@ _MOST_HALVINGS = 12
 def prepare(called: Call) -> None:
     """Say how the sections move in this trial, from what the kernel has done."""
     head = called.record(HEAD, 0)
+    contents = called.entry(Contents, WORD(0))
+    for name in FROM_KERNEL:
+        setattr(
+            head, name, load(called.code, called.code.add(called.values, getattr(contents, name)))
+        )
     tried, again = head.tried, head.share.equals(0)
     head.again = where(again, 1.0, 0.0)
     head.stride = where(head.halvings > 0, head.stride, head.share - 1)
@@ -39,7 +44,7 @@ def cut_back(called: Call, contents: Contents, unsettled: Mask) -> Mask:
     """The lanes whose displacements have been moved along their last correction."""
     head, running = called.record(HEAD, 0), Mask.of(called.code, called.lanes)
     fresh, halvings, leap = head.fresh > 0, head.halvings, head.leap
-    head.work = work = where(fresh, head.solved_work + larger(head.unseen, 0.0), head.work)
+    head.kept_work = work = where(fresh, head.work + larger(head.unseen, 0.0), head.kept_work)
     head.kept_before = before = where(fresh, head.before, head.kept_before)
     head.kept_expected = expected = where(fresh, head.expected, head.kept_expected)
     share = where(fresh, 1.0, head.reached)

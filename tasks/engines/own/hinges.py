@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sidesway.tasks.engines.commands import Changes, Command
-from sidesway.tasks.engines.general.reading import blamed
+from sidesway.tasks.engines.commands import Changes, Command, blamed
 from sidesway.tasks.engines.materials import MATERIALS
 from sidesway.tasks.engines.materials.material import Factors
 from sidesway.tasks.engines.own.recording import Recording

@@ -145,6 +145,10 @@ def _assemble(system: System) -> None:
     for entry in range(matrix.size):
         put(matrix[entry].value, get(fixed[entry].value))
     _add_rows(system, matrix, 0, system.tables.first_plain_row)
+    pool, products = system.pool, system.tables.products
+    for at in range(0, products.size, 3):
+        product = load(pool, products[at + 1]) * load(pool, products[at + 2])
+        store(pool, products[at], load(pool, products[at]) + product)
 
 
 @called

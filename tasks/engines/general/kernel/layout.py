@@ -18,6 +18,7 @@ FIELDS = {
         "peak",  # drift ratio
         "work",  # of the unbalanced forces through the last correction
         "weight",  # of this step in the residual drifts
+        *("fresh", "tried", "share"),  # for the members, whose layout says what they are
     ),
     # The ground's motion in each direction: in this step, and at the end of the last.
     "grounds": ("drive", "acceleration", "velocity", "shaken"),
@@ -46,6 +47,7 @@ FIELDS = {
     "fixed": ("value",),  # the part that comes from mass and from plain rows
     "matrix": ("value",),  # used up in factoring it
     "diagonal": ("value",),
+    "members": ("value",),
 }
 
 NOTE = np.dtype(
@@ -90,6 +92,7 @@ RUN = np.dtype(
         ("debt", "i8"),  # the cost of those that wait
         ("waiting", "i8"),
         *[(name, "f8") for name in ("scale", "limit", "peak", "tail_rate", "recoil")],
+        ("share", "f8"),  # of the last correction that is left, if it was cut back
         ("rows", "i8", MOST_UPDATES),  # of the updates that wait
         ("changes", "f8", MOST_UPDATES),  # in their stiffness
     ]
@@ -134,6 +137,7 @@ class Tables(NamedTuple):
     arm_unknowns: Any
     reach_starts: Any  # by end
     reaches: Any  # triples: a row, its weight on that end, and its weight on the arm's rotation
+    products: Any  # triples that add the members' tangents: a place in the matrix, and two factors
     first_plain_row: int
     first_arm_row: int
     first_story_row: int
@@ -160,6 +164,8 @@ class System(NamedTuple):
     fixed: Any
     matrix: Any
     diagonal: Any
+    members: Any
+    calls: Any  # if it has members: the addresses of their trial and take, and of what those need
     notes: Any  # by lane, then by spring
     touched: Any  # likewise
     materials: Any  # by lane: as committed, and then room for copies on trial

@@ -33,6 +33,7 @@ def shorten(system: System, lane: int, near: float, pull: float) -> bool:
             _pull(system, lane, 1.0)
     if share >= 1:
         return False
+    system.runs[lane].share = share
     for index in range(system.unknowns.size):
         unknown = system.unknowns[index]
         unknown.displacement[lane] -= (1 - share) * unknown.change[lane]

@@ -115,3 +115,4 @@ def start_again(system: System, lane: int) -> None:
     require(system, lane, FACTORING)
     run.relaxed = run.solved + _FEWEST_RELAXATIONS * 4**run.tries
     run.tries, run.shortened, run.rebuilt = run.tries + 1, 1, 0
+    run.share = 0.0

@@ -12,6 +12,7 @@ from sidesway.tasks.engines.general.kernel.demands import note_demands
 from sidesway.tasks.engines.general.kernel.factor import refactor, require
 from sidesway.tasks.engines.general.kernel.forces import load_unknowns, resist
 from sidesway.tasks.engines.general.kernel.layout import FACTORING, FIXING, System
+from sidesway.tasks.engines.general.kernel.members import take_members, try_members
 from sidesway.tasks.engines.general.kernel.newton import (
     MOST_SOLUTIONS,
     MOST_TRIES,
@@ -54,13 +55,16 @@ def run(arrays: System) -> None:
     started, done = running, 0
     while running and running == started and not done & pausing:
         _measure(system, running)
-        done, shaking = _converged(system, running, _misfit_leans(system))
+        unsettled, cut = try_members(system, running) if system.calls.size else (0, 0)
+        done, shaking = _converged(system, running, _misfit_leans(system), unsettled, cut)
         note_demands(system, done, shaking)
         running, moving = _advance(system, running, done)
         _take(system, done)
         load_unknowns(system, done)
         if system.arms.size:
             swing(system, done)
+        if system.calls.size:
+            take_members(system, done)
         resist(system, done)
         if system.arms.size:
             lever(system, done)
@@ -116,13 +120,21 @@ def _misfit_leans(system: System) -> int:
 
 
 @called
-def _converged(system: System, running: int, unsettled: int) -> tuple[int, int]:
-    """The lanes whose solution holds, and those of them whose record has not ended."""
+def _converged(
+    system: System, running: int, unsettled: int, loose: int, cut: int
+) -> tuple[int, int]:
+    """The lanes whose solution holds, and those of them whose record has not ended.
+
+    Leans are `unsettled` in some. Members are `loose` in some, or have `cut` the correction back.
+    """
     short_loops()
     done = shaking = 0
     for lane in range(LANES):
         run, bit = system.runs[lane], 1 << lane
         if not running & bit:
+            continue
+        if cut & bit:
+            run.shortened, run.share = 1, 1.0
             continue
         was_shortened, run.shortened = run.shortened, 0
         settled = not run.touched or settle(system, lane, was_shortened)
@@ -130,7 +142,7 @@ def _converged(system: System, running: int, unsettled: int) -> tuple[int, int]:
         if (
             settled
             and sound
-            and not (unsettled & bit or was_shortened)
+            and not ((unsettled | loose) & bit or was_shortened)
             and run.solved >= run.fewest
         ):
             if run.solved > _EASY and not run.rebuilt:
