@@ -93,7 +93,7 @@ def _beam(
         own = np.zeros(size) if flexible else span.clamped([0] * len(chord.planes))
         for x, forces, shape in straight * flexible:
             own = own + span.at_section(x, forces) @ shape
-        inner = [span.at_section(x, forces) * flexible for x, forces in varying]
+        inner = [span.at_section(x, forces) for x, forces in varying * flexible]
         return Load(chord.supported(span), inner=np.concatenate([own, *inner]))
 
     parts = chord.member(constant, stations, flexible=flexible)

@@ -101,8 +101,8 @@ class Arm(NamedTuple):
 class Load(NamedTuple):
     """A load along an element: its forces on the nodes, and the tension it adds for P-Δ.
 
-    `inner` is for a member: what the load adds to its basic forces, or to its deformations if it is
-    force-based, and then to each station's forces.
+    `inner` is for a member: what the load adds to its basic forces, or, if it is force-based, to
+    its deformations and then to each station's forces.
     """
 
     forces: Shape

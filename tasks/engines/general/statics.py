@@ -149,7 +149,7 @@ def standing(equations: Equations) -> Statics:
     """The model after its script's static analyses, with its modal damping."""
     statics, model = Statics(equations), equations.model
     ratios, after = model.modal_damping or ([], -1)
-    found = None
+    found, applied = None, None
     # Members have a tangent only once they have been tried.
     if equations.members and not (model.steps and after):
         statics.step()
@@ -157,8 +157,10 @@ def standing(equations: Equations) -> Statics:
         if count == after:
             found = statics.modes(len(ratios))
         statics.load(factors)
-        if count < len(model.steps) and not statics.step():
+        # A step that changes nothing would leave it to rounding which fibers have unloaded.
+        if count < len(model.steps) and factors != applied and not statics.step():
             raise UnsupportedError("the fast engine finds no equilibrium under the gravity loads")
+        applied = factors
     if found:
         statics.damp_modes(ratios, found)
     statics.reassemble()

@@ -47,51 +47,66 @@ class Call(NamedTuple):
         return entry(self.code, kind, self.code.add(self.table, place), index)
 
 
-def moved(head: Record, state: Record, name: str, newton: Any, start: Any) -> Any:
-    """Move a field as the head says, and give the step that it lies along."""
-    fresh = head.fresh > 0
-    state.step = step = where(fresh, newton, state.step)
-    onward = getattr(state, name) + step * where(fresh, 1.0, head.stride)
-    setattr(state, name, where(head.again > 0, start, onward))
-    return step
+def kept(head: Record, record: Record, name: str, value: Any) -> Any:
+    """A field that takes this value with each fresh solution, and keeps it through a search."""
+    setattr(record, name, found := where(head.fresh > 0, value, getattr(record, name)))
+    return found
 
 
-def iterate(called: Call, kind: Kind, member: MemberEntry, basic: Any) -> None:
-    """Add each block to the scratch sums. `basic` are the member's forces, or its deformations."""
+def displace(called: Call, kind: Kind, member: MemberEntry, deformations: Any) -> None:
+    """Add the blocks of a displacement-based member to the scratch sums."""
     head, total = called.record(HEAD, 0), called.record(scratch_layout(kind.basic), SCRATCH_AT)
 
     def one(block: Record, fibers: Callable[[str], Record]) -> None:
-        forces, weight = block.forces, block.weight
-        if kind.flexible:
-            change = block.shape @ basic + block.loaded - forces
-            newton = block.matrix @ change
-        else:
-            newton = block.shape @ basic - block.strains
-            change = block.matrix @ newton
-        start = _measure(block, block.strains)
-        step = moved(head, block, "strains", newton, block.committed)
-        head.before += weight * (forces @ step)
-        head.expected += weight * (change @ step)
-        block.forces = forces + change
-        sums = fibers("trial")
-        found, weight = sums.forces, block.weight
-        misfit = (found - block.forces) * block.units
-        tangent = sums.tangent + np.diag(block.elastic * head.stiffening)
-        block.forces = found
-        head.found += weight * (found @ block.step)
-        total.leap += _measure(block, block.step)
-        total.reach += _SHARE**2 * start + larger(block.reach, _reach(block))
-        if kind.flexible:
-            block.matrix = matrix = inverse(tangent)
-            own = block.strains + matrix @ (block.shape @ basic + block.loaded - found)
-            total.unbalance += misfit @ misfit
-        else:
-            block.matrix = matrix = tangent
-            own = found + matrix @ (block.shape @ basic - block.strains)
-        total.vector += (own * weight) @ block.shape
-        total.matrix += congruent(matrix * weight, block.shape)
+        kept(head, block, "start", block.strains)
+        block.strains = block.shape @ deformations
+        tangent = _tried(head, total, block, fibers("trial"))
+        total.vector += (block.forces * block.weight) @ block.shape
+        total.matrix += congruent(tangent * block.weight, block.shape)
 
     _each(called, kind, member, one)
+
+
+def force(called: Call, kind: Kind, member: MemberEntry, own: Record) -> None:
+    """Add the blocks of a force-based member to the scratch sums.
+
+    Each takes its share of the step that would balance it, and goes on by the flexibility that it
+    had there, as far as the member's forces have since changed.
+    """
+    head, total = called.record(HEAD, 0), called.record(scratch_layout(kind.basic), SCRATCH_AT)
+
+    def one(block: Record, fibers: Callable[[str], Record]) -> None:
+        start = kept(head, block, "start", block.strains)
+        flexibility = kept(head, block, "start_flexibility", block.flexibility)
+        forces = kept(head, block, "start_forces", block.forces)
+        lacking = kept(
+            head, block, "lacking", block.shape @ own.start_forces + block.loaded - forces
+        )
+        change = lacking * head.share + block.shape @ total.change
+        block.strains = where(head.again > 0, block.committed, start + flexibility @ change)
+        total.unseen += block.weight * (lacking @ flexibility @ lacking)
+        spare = called.record(SUMS[len(start)], SUMS_AT)
+        spare.expected = forces + change
+        tangent = _tried(head, total, block, fibers("trial"))
+        misfit, weight = block.forces - spare.expected, block.weight
+        missed = block.start_flexibility @ misfit * weight
+        total.unbalance += (misfit * block.units) @ (misfit * block.units)
+        total.found += missed @ block.lacking
+        total.missed += missed @ block.shape
+        block.flexibility = flexibility = inverse(tangent)
+        balanced = flexibility @ (block.shape @ own.tried + block.loaded - block.forces)
+        total.vector += ((block.strains + balanced) * weight) @ block.shape
+        total.matrix += congruent(flexibility * weight, block.shape)
+
+    _each(called, kind, member, one)
+
+
+def _tried(head: Record, total: Record, block: Record, sums: Record) -> Any:
+    """Take the fibers' forces, note how far the block has gone, and give its tangent."""
+    block.forces = sums.forces
+    total.leap += _measure(block, block.strains - block.start)
+    total.reach += _SHARE**2 * _measure(block, block.start) + larger(block.reach, _reach(block))
+    return sums.tangent + np.diag(block.elastic * head.stiffening)
 
 
 def commit(called: Call, kind: Kind, member: MemberEntry) -> None:
@@ -119,7 +134,7 @@ def _each(called: Call, kind: Kind, member: MemberEntry, work: Callable[..., Non
     def blocks(size: int, first: Any, count: Any) -> None:
         def one(index: Any) -> None:
             listed = called.entry(BlockEntry, member.blocks, code.add(first, index))
-            block = called.record(block_layout(size, kind.basic), listed.values)
+            block = called.record(block_layout(size, kind.basic, kind.flexible), listed.values)
             work(block, lambda action: _fibers(called, listed, block, size, action))
 
         repeat(code, count, one)

@@ -47,7 +47,7 @@ class Limited(_Holder):
 
 @dataclass(frozen=True)
 class Tiring(_Holder):
-    """Around `Steel`. It counts as `materials.fatigue` does."""
+    """Around steel. It counts as `materials.fatigue` does."""
 
     constants = ("per_cycle", "exponent", "low", "high", "bound")
     state = ("whole", "life", "points", "course", "first", "second", "third")

@@ -133,11 +133,14 @@ def where(mask: Mask, chosen: Any, other: Any) -> Any:
 
 
 def when(mask: Mask, work: Callable[[], Sequence[Any] | None], usual: Sequence[Any] = ()) -> Any:
-    """What `work` gives in the mask's lanes, and `usual` in the rest. It is skipped for no lanes."""
+    """What `work` gives in the mask's lanes, if it has any, and `usual` in the rest."""
     code = mask.code
     before = code.block
     with code.if_then(code.icmp_unsigned("!=", mask.bits(), WORD(0))):
-        found = [where(mask, *pair) for pair in zip(work() or (), usual, strict=True)]
+        given = work()
+        found = [
+            where(mask, *pair) for pair in zip(() if given is None else given, usual, strict=True)
+        ]
         after = code.block
     return [_joined(code, (a, after), (b, before)) for a, b in zip(found, usual, strict=True)]
 
@@ -191,7 +194,8 @@ def compiled(write: Callable[..., Any], words: int) -> int:
         features=binding.get_host_cpu_features().flatten() if features is None else features,
         jit=True,
     )
-    parsed = binding.parse_assembly(str(module))
+    # A plain store of a blend would become a masked store, which is very slow on AMD's processors.
+    parsed = binding.parse_assembly(str(module).replace("store <", "store volatile <"))
     parsed.verify()
     _ENGINES.append(engine := binding.create_mcjit_compiler(parsed, machine))
     engine.finalize_object()

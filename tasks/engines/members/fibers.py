@@ -7,30 +7,34 @@ from typing import Any
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.engines.materials import steel02
+from sidesway.tasks.engines.materials.material import Material
 from sidesway.tasks.engines.members.algebra import array, larger
 from sidesway.tasks.engines.members.breaking import Limited, Tiring
 from sidesway.tasks.engines.members.code import WORD, Mask, compiled, repeat
+from sidesway.tasks.engines.members.concrete import Concrete01, Concrete02
 from sidesway.tasks.engines.members.law import Fiber, Law, fields
 from sidesway.tasks.engines.members.layout import ASKED_AT, HEAD, SUMS, SUMS_AT, GroupEntry
 from sidesway.tasks.engines.members.memory import STRIDE, Layout, Record, entry
 from sidesway.tasks.engines.members.promised import Promised
-from sidesway.tasks.engines.members.steel import Steel
-
-_HOLDERS = {"MinMax": Limited, "Fatigue": Tiring}
+from sidesway.tasks.engines.members.steel import Steel01, Steel02
 
 
-def law_for(materials: Sequence[Any], row: Floats) -> Law:
+def law_for(materials: Sequence[Material], row: Floats) -> Law:
     """`materials` are one and all that it holds, the innermost first. `row` is it at rest."""
     core, *around = (material.names[0] for material in materials)
-    if core == "Elastic" and not around and row[-1] == row[-2]:
-        return Law()
-    if core != "Steel02" or around not in ([], ["MinMax"], ["Fatigue"], ["Fatigue", "MinMax"]):
+    given = fields(row[-materials[0].layout.itemsize // 8 :], materials[0].layout)
+    law: Law | None = {"Concrete01": Concrete01(), "Concrete02": Concrete02()}.get(core)
+    holders: dict[str, Any] = {"MinMax": Limited}
+    if core == "Elastic" and given["tension"] == given["compression"]:
+        law = Law()
+    elif core in ("Steel01", "Steel02"):
+        isotropic = bool(given["positive"]["growth"] or given["negative"]["growth"])
+        law = Steel02(isotropic) if core == "Steel02" else None if isotropic else Steel01()
+        holders["Fatigue"] = Tiring
+    if law is None or not all(name in holders and around.count(name) == 1 for name in around):
         return Promised()
-    steel = fields(row[-steel02.LAYOUT.itemsize // 8 :], steel02.LAYOUT)
-    law: Law = Steel(bool(steel["positive"]["growth"] or steel["negative"]["growth"]))
     for name in around:
-        law = _HOLDERS[name](law)
+        law = holders[name](law)
     return law
 
 

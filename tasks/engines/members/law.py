@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.engines.members.code import Lanes, Mask
-from sidesway.tasks.engines.members.memory import Layout
+from sidesway.tasks.engines.members.code import Lanes, Mask, where
+from sidesway.tasks.engines.members.memory import Layout, Record
 
 
 class Fiber(NamedTuple):
@@ -51,3 +51,9 @@ class Law:
 
 def fields(row: Floats, layout: Any) -> Any:
     return row[: layout.itemsize // 8].view(layout)[0]
+
+
+def keep(record: Record, lanes: Mask, **values: Any) -> None:
+    """Set these fields, in these lanes alone."""
+    for name, value in values.items():
+        setattr(record, name, where(lanes, value, getattr(record, name)))

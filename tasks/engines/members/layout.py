@@ -14,18 +14,16 @@ from sidesway.tasks.engines.members.memory import NOWHERE, Layout, symmetric
 
 # `fresh` is whether the kernel has just taken a solution, which is the try's `tried`th and did
 # `work`. Otherwise it has kept a `share` of the last, or none to start the step again.
-FROM_KERNEL = ("rate", "next_rate", "tolerance", "fresh", "tried", "work", "share")
+FROM_KERNEL = ("rate", "next_rate", "tolerance", "tries", "fresh", "tried", "work", "share")
 HEAD = Layout(
     *FROM_KERNEL,
-    # Sections take a Newton step if `fresh`, go back to where they were committed if `again`, and
-    # else move by `stride` times their last step.
-    *("again", "stride"),
+    "again",  # whether sections go back to where they were committed
     "least_slope",  # of any fiber, in the tangent
     "stiffening",  # the share of a section's elastic stiffness that is added to its tangent
     "frozen",  # whether damping has stopped following the current tangent
-    # Summed over the members, through their sections' steps: the work of the forces before the
-    # step, of the change that the tangent gave, and of the forces found. Then the part of the
-    # step's own work that the kernel's matrix does not see, and the largest step, beside its limit.
+    # Summed over the members, through the last correction: the work of the forces before it, of the
+    # change that their tangent gave, and of the forces found. Then the work of sections' own steps,
+    # which the kernel's matrix does not see, and the square of the largest step over its limit.
     *("before", "expected", "found", "unseen", "leap"),
     # The search along a step.
     *("reached", "low", "high", "halvings", "kept_work", "kept_before", "kept_expected"),
@@ -34,7 +32,7 @@ HEAD = Layout(
 ASKED = Layout("strain", "before", "stress", "slope", "low", "high", "heading")
 # A block's deformations, on trial and as committed, and what its fibers make of them.
 SUMS = {
-    size: Layout(strains=size, committed=size, forces=size, tangent=symmetric(size))
+    size: Layout(strains=size, committed=size, forces=size, expected=size, tangent=symmetric(size))
     for size in (1, 2, 3)
 }
 ASKED_AT = HEAD.size
@@ -72,6 +70,7 @@ class Contents(NamedTuple):
     rate: Any
     next_rate: Any
     tolerance: Any
+    tries: Any
     fresh: Any
     tried: Any
     work: Any
@@ -133,22 +132,20 @@ def member_layout(kind: Kind) -> Layout:
         "constant": basic,
         "loaded": kind.basic,
         "units": kind.rows,  # turn the rows' forces into forces
-        # Where it was last linearized.
-        "deformations": kind.basic,
-        "forces": kind.basic,
-        "stiffness": basic,
-        # The forces in its elastic parts, and their last step.
-        "tried": kind.basic,
-        "step": kind.basic,
         # On its rows: the last trial's force and tangent, and the line that the kernel was given.
         "resisting": kind.rows,
         "tangent": rows,
         "given_strains": kind.rows,
         "given": rows,
-        "initial": basic,
+        "way": kind.rows,  # of the last correction
     }
+    if kind.flexible:
+        # As last linearized, and as it was before the last correction.
+        fields |= dict.fromkeys(("deformations", "forces", "tried"), kind.basic)
+        fields |= dict.fromkeys(("start", "start_forces", "lacking"), kind.basic)
+        fields |= {"stiffness": basic, "start_stiffness": basic}
     if kind.damped:
-        fields |= {"rayleigh": 3, "damping": rows, "committed_damping": rows}
+        fields |= {"rayleigh": 3, "initial": basic, "damping": rows, "committed_damping": rows}
     if kind.geometry == "space":
         fields |= {"turns": np.arange(8).reshape(2, 4), "angles": np.arange(6).reshape(2, 3)}
     return Layout("length", "strongest", **fields)
@@ -156,12 +153,14 @@ def member_layout(kind: Kind) -> Layout:
 
 @cache
 def scratch_layout(basic: int) -> Layout:
-    """Sums over one member's blocks."""
-    return Layout(*("unbalance", "leap", "reach"), matrix=basic_matrix(basic), vector=basic)
+    """Sums over one member's blocks, and the `change` in its forces that they follow."""
+    vectors = dict.fromkeys(("vector", "missed", "change"), basic)
+    numbers = "unbalance", "unseen", "found", "leap", "reach"
+    return Layout(*numbers, matrix=basic_matrix(basic), **vectors)
 
 
 @cache
-def block_layout(size: int, basic: int) -> Layout:
+def block_layout(size: int, basic: int, flexible: bool) -> Layout:
     """`shape` leads from basic forces to its own, or from basic deformations to its own."""
     shape = np.arange(basic)[None]
     if size > 1:
@@ -169,8 +168,9 @@ def block_layout(size: int, basic: int) -> Layout:
         shape[0, 0] = 0
         for plane in range(1, size):
             shape[plane, 2 * plane - 1 : 2 * plane + 1] = 2 * plane - 1, 2 * plane
-    vectors = ("loaded", "strains", "committed", "step", "forces", "elastic", "soft", "units")
-    # `matrix` is its flexibility in a force-based member, and else its stiffness.
-    return Layout(
-        "weight", "reach", shape=shape, matrix=symmetric(size), **dict.fromkeys(vectors, size)
-    )
+    vectors = ("strains", "committed", "start", "forces", "elastic", "soft")
+    fields: dict[str, Any] = dict.fromkeys(vectors, size)
+    if flexible:
+        fields |= dict.fromkeys(("loaded", "units", "start_forces", "lacking"), size)
+        fields |= dict.fromkeys(("flexibility", "start_flexibility"), symmetric(size))
+    return Layout("weight", "reach", shape=shape, **fields)

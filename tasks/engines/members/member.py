@@ -13,7 +13,7 @@ import numpy as np
 
 from sidesway.tasks.engines.members import blocks
 from sidesway.tasks.engines.members.algebra import array, inverse, larger
-from sidesway.tasks.engines.members.blocks import Call
+from sidesway.tasks.engines.members.blocks import Call, kept
 from sidesway.tasks.engines.members.code import WORD, Mask, compiled, when, where
 from sidesway.tasks.engines.members.geometry import GEOMETRIES, Straight
 from sidesway.tasks.engines.members.layout import (
@@ -55,19 +55,26 @@ def _trial(kind: Kind, *arguments: Any) -> Any:
     member = _Member(kind, *arguments)
     own, head, code = member.own, member.head, member.called.code
     total = member.called.record(scratch_layout(kind.basic), SCRATCH_AT)
-    geometry = member.geometry()
-    basic, stiffness = _resist(member, geometry.deformations, total)
+    moved = member.rows("strain") - member.rows("offset") - own.given_strains
+    way = kept(head, own, "way", moved)
+    head.before += own.resisting @ way
+    head.expected += way @ own.tangent @ way
+    total.unbalance = total.leap = total.reach = 0.0
+    geometry, resist = member.geometry(), _forced if kind.flexible else _displaced
+    basic, stiffness, working = resist(member, geometry.deformations, total)
+    head.found += geometry.forces(working) @ own.way
     store(code, member.place(kind.rows, "intercept"), basic[0])
     own.resisting = forces = geometry.forces(basic)
-    own.tangent = tangent = geometry.tangent(stiffness, basic)
+    # Compression and shear may leave no stiffness, and a relaxed step goes without them.
+    taut = np.zeros(kind.basic, object)
+    taut[0] = larger(basic[0], 0.0)
+    own.tangent = tangent = geometry.tangent(stiffness, where(head.tried < 0, taut, basic))
     strains, size = member.rows("strain"), _square(forces * own.units)
     if kind.damped:
         own.damping = where(head.frozen > 0, own.damping, _damping(member, geometry, tangent))
         speeds = strains * head.rate - member.rows("memory")
         forces = forces + (own.damping + own.committed_damping) @ speeds
-    expected = member.rows("intercept") + own.given @ (
-        strains - member.rows("offset") - own.given_strains
-    )
+    expected = member.rows("intercept") + own.given @ moved
     misfit = _square((forces - expected) * own.units) + total.unbalance
     rounding = _square(np.diagonal(tangent) * strains * own.units)
     allowed = _MISFIT**2 * larger(own.strongest, size) + _ROUNDING**2 * rounding
@@ -78,30 +85,30 @@ def _trial(kind: Kind, *arguments: Any) -> Any:
     return unsettled.bits()
 
 
-def _resist(member: _Member, deformations: Any, total: Record) -> tuple[Any, Any]:
-    """The basic forces and their tangent."""
-    kind, own, head = member.kind, member.own, member.head
-    total.unbalance = 0.0
-    if not (kind.fibers or kind.singles or kind.flexible):
-        return own.constant @ deformations + own.loaded, own.constant
-    step = deformations - own.deformations
-    change = own.stiffness @ step
-    given = own.forces + change if kind.flexible else deformations
-    if kind.flexible:
-        given = where(head.again > 0, 0.0, given)
-        tried = blocks.moved(head, own, "tried", given - own.tried, 0.0)
-        head.unseen += tried @ own.constant @ tried - step @ change
-    else:
-        head.unseen += step @ own.constant @ step - step @ change
-    total.leap = total.reach = 0.0
-    total.matrix, total.vector = own.constant, own.constant @ given + own.loaded
-    blocks.iterate(member.called, kind, member.listed, given)
-    basic, stiffness = total.vector, total.matrix
-    if kind.flexible:
-        stiffness = inverse(stiffness)
-        basic = given + stiffness @ (deformations - basic)
-    own.deformations, own.forces, own.stiffness = deformations, basic, stiffness
-    return basic, stiffness
+def _displaced(member: _Member, deformations: Any, total: Record) -> tuple[Any, Any, Any]:
+    """The basic forces, their tangent, and the forces that do work along the last correction."""
+    own = member.own
+    total.matrix, total.vector = own.constant, own.constant @ deformations + own.loaded
+    blocks.displace(member.called, member.kind, member.listed, deformations)
+    return total.vector, total.matrix, total.vector
+
+
+def _forced(member: _Member, deformations: Any, total: Record) -> tuple[Any, Any, Any]:
+    """The same. `tried` are the forces in its elastic parts."""
+    own, head = member.own, member.head
+    start = kept(head, own, "start_forces", own.forces)
+    lacking = kept(head, own, "lacking", start - own.tried)
+    moved = deformations - kept(head, own, "start", own.deformations)
+    total.change = change = kept(head, own, "start_stiffness", own.stiffness) @ moved
+    own.tried = tried = where(head.again > 0, 0.0, start + change - lacking * (1 - head.share))
+    total.unseen, total.found, total.missed = lacking @ own.constant @ lacking, 0.0, 0.0
+    total.matrix, total.vector = own.constant, own.constant @ tried + own.loaded
+    own.deformations = deformations
+    blocks.force(member.called, member.kind, member.listed, own)
+    head.unseen, head.found = head.unseen + total.unseen, head.found + total.found
+    own.stiffness = stiffness = inverse(total.matrix)
+    own.forces = basic = own.tried + stiffness @ (own.deformations - total.vector)
+    return basic, stiffness, own.start_forces + total.change + own.start_stiffness @ total.missed
 
 
 def _damping(member: _Member, geometry: Straight, tangent: Any) -> Any:
@@ -131,8 +138,8 @@ def _take(kind: Kind, *arguments: Any) -> None:
         size = _square(own.resisting * own.units)
         own.strongest = where(done, larger(own.strongest, size), own.strongest)
         if kind.damped:
-            kept = own.tangent * own.rayleigh[2]
-            own.committed_damping = where(done, kept, own.committed_damping)
+            now = own.tangent * own.rayleigh[2]
+            own.committed_damping = where(done, now, own.committed_damping)
 
     when(done, commit)
     strains, forces, tangent = member.rows("strain"), own.resisting, own.tangent

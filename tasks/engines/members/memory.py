@@ -29,10 +29,10 @@ class Layout:
             self.size += int(own.max()) + 1
 
     def filled(self, **given: Any) -> Floats:
-        """One lane's values, which are zero unless they are given."""
+        """One lane's values, which are zero unless they are given. Other names are passed over."""
         values = np.zeros(self.size + 1)
-        for name, value in given.items():
-            values[self.places[name]] = value
+        for name in given.keys() & self.places:
+            values[self.places[name]] = given[name]
         return values[:-1]
 
     def dtype(self) -> np.dtype:

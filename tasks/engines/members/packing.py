@@ -115,11 +115,13 @@ class Packed:
         )
         layout, elastic = member_layout(kind), [self._elastic(s) for s in given.stations]
         numbers = {"length": given.length, "units": given.units, "constant": given.constant}
-        numbers["initial"] = _initial(given, elastic)
-        numbers |= {"rayleigh": rayleigh} if kind.damped else {}
-        numbers |= {"turns": [1, 0, 0, 0]} if kind.geometry == "space" else {}
+        numbers |= {
+            "initial": _initial(given, elastic),
+            "rayleigh": rayleigh,
+            "turns": [1, 0, 0, 0],
+        }
         at = self._keep(layout.filled(**numbers))
-        blocks = [self._block(*pair) for pair in zip(given.stations, elastic, strict=True)]
+        blocks = [self._block(kind, *pair) for pair in zip(given.stations, elastic, strict=True)]
         self.loaded[tag] = np.concatenate([at + layout.places["loaded"], *(b[1] for b in blocks)])
         pairs, first = np.argwhere(layout.places["given"] != NOWHERE).T, len(self._row_entries)
         self._couplings.append(np.vstack([first + pairs, at + layout.places["given"][*pairs]]))
@@ -142,14 +144,18 @@ class Packed:
             for group in station.fibers
         )
 
-    def _block(self, station: Station, elastic: Floats) -> tuple[BlockEntry, Integers]:
-        layout, diagonal = block_layout(*station.shape.shape), abs(elastic.diagonal())
+    def _block(self, kind: Kind, station: Station, elastic: Floats) -> tuple[BlockEntry, Integers]:
+        layout, diagonal = (
+            block_layout(*station.shape.shape, kind.flexible),
+            abs(elastic.diagonal()),
+        )
         soft = np.divide(1, diagonal, np.zeros(len(diagonal)), where=diagonal > 0)
         given = {"weight": station.weight, "shape": station.shape, "units": station.units}
         at = self._keep(layout.filled(**given, elastic=diagonal, soft=soft))
         groups = [self._list(self._group(group)) for group in station.fibers]
         self._groups += groups
-        return BlockEntry(STRIDE * at, 8 * groups[0], len(groups)), at + layout.places["loaded"]
+        loaded = at + layout.places.get("loaded", np.zeros(0, int))
+        return BlockEntry(STRIDE * at, 8 * groups[0], len(groups)), loaded
 
     def _group(self, group: Fibers) -> GroupEntry:
         (row, materials), (count, size) = self._read(group.material), group.levers.shape
@@ -160,10 +166,7 @@ class Packed:
             )
         if id(group) not in self._shared:
             law = fibers.law_for(materials, row)
-            constants, state = (
-                layout.filled(**{k: v for k, v in law.start(row).items() if k in layout.places})
-                for layout in law.layouts()
-            )
+            constants, state = (layout.filled(**law.start(row)) for layout in law.layouts())
             shapes = np.column_stack([group.areas, group.levers[:, 1:]]).ravel()
             self._shared[id(group)] = law, self._keep(shapes), self._keep(constants), state
         law, shapes, constants, state = self._shared[id(group)]

@@ -1,20 +1,44 @@
-"""Steel02 across lanes. Its curve promises no line, so its scalar rule would run in every trial."""
+"""Steel01 and Steel02 across lanes. The latter promises no line, so its rule would never rest.
+
+The rules are those of the modules of the same names in `materials`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.engines.materials import steel02
+from sidesway.tasks.engines.materials import steel01, steel02
 from sidesway.tasks.engines.materials.pieces import EPSILON
 from sidesway.tasks.engines.members.algebra import exp2, larger, log2, power
 from sidesway.tasks.engines.members.code import Mask, when, where
-from sidesway.tasks.engines.members.law import Fiber, Law, fields
+from sidesway.tasks.engines.members.law import Fiber, Law, fields, keep
 
 # While |ε*|^R is below e to minus this, the curve is its first tangent to nine digits.
 _STRAIGHT = 18.0
 # While it is below this, two terms of a series do as well.
 _SLIGHT = 2e-3
+
+
+@dataclass(frozen=True)
+class Steel01(Law):
+    """With no isotropic hardening."""
+
+    constants = ("modulus", "hardening", "offset")
+    state = ("stress",)
+
+    def start(self, row: Floats) -> dict[str, float]:
+        return {name: fields(row, steel01.LAYOUT)[name] for name in self.constants}
+
+    def trial(self, fiber: Fiber) -> Sequence[Any]:
+        given = fiber.constants
+        elastic = fiber.state.stress + given.modulus * (fiber.strain - fiber.before)
+        middle = given.hardening * fiber.strain
+        bound = middle + where(elastic > middle, given.offset, -given.offset), given.hardening
+        return where(abs(elastic - middle) > given.offset, bound, (elastic, given.modulus))
+
+    def commit(self, fiber: Fiber) -> None:
+        keep(fiber.state, fiber.lanes, stress=self.trial(fiber)[0])
 
 
 class _Curve(NamedTuple):
@@ -26,7 +50,7 @@ class _Curve(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Steel(Law):
+class Steel02(Law):
     """`spread` is the range of all reversals so far, to the power 0.8."""
 
     isotropic: bool
@@ -78,11 +102,10 @@ class Steel(Law):
 
         def turn() -> None:
             names = *_Curve._fields, "highest", "lowest", "spread"
-            for name, value in zip(names, self._reversed(fiber), strict=True):
-                setattr(state, name, where(turning, value, getattr(state, name)))
+            keep(state, turning, **dict(zip(names, self._reversed(fiber), strict=True)))
 
         when(turning, turn)
-        state.stress = where(fiber.lanes, state.trial_stress, state.stress)
+        keep(state, fiber.lanes, stress=state.trial_stress)
 
     def _reversed(self, fiber: Fiber) -> Sequence[Any]:
         """The curve that starts from the committed point, and the reversals with that one."""

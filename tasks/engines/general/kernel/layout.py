@@ -18,7 +18,7 @@ FIELDS = {
         "peak",  # drift ratio
         "work",  # of the unbalanced forces through the last correction
         "weight",  # of this step in the residual drifts
-        *("fresh", "tried", "share"),  # for the members, whose layout says what they are
+        *("tries", "fresh", "tried", "share"),  # for the members, whose layout says what they are
     ),
     # The ground's motion in each direction: in this step, and at the end of the last.
     "grounds": ("drive", "acceleration", "velocity", "shaken"),

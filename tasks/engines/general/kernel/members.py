@@ -24,7 +24,7 @@ def try_members(system: System, running: int) -> tuple[int, int]:
     for lane in range(LANES):
         run = system.runs[lane]
         head.fresh[lane] = run.solved > 0 and not run.shortened and not run.outcome
-        head.tried[lane] = run.solved - run.relaxed
+        head.tries[lane], head.tried[lane] = run.tries, run.solved - run.relaxed
         head.share[lane] = run.share if run.shortened else 1.0
         if not run.outcome:
             run.need = max(run.need, FACTORING)
