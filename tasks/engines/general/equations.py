@@ -154,7 +154,11 @@ class Equations:
 
         @cache
         def read(tag: int) -> tuple[Floats, list[Material]]:
-            return self._material(tag), [kind for kind, _ in self._definitions(tag).values()]
+            row, defined = self._material(tag), self._definitions(tag).values()
+            if any(kind.viscous(arguments) for kind, arguments in defined):
+                with blamed(self.model.materials[tag]):
+                    raise UnsupportedError("its viscosity, in a section or a corotTruss")
+            return row, [kind for kind, _ in defined]
 
         return Packed(members, read)
 

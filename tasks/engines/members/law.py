@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 from sidesway.tasks.arrays import Floats
+from sidesway.tasks.engines.materials.material import header
 from sidesway.tasks.engines.members.code import Lanes, Mask, where
 from sidesway.tasks.engines.members.memory import Layout, Record
 
@@ -39,7 +40,7 @@ class Law:
 
     def start(self, row: Floats) -> dict[str, float]:
         """Its fields that are not zero, from the scalar rule's row at rest."""
-        return {"modulus": row[-1]}
+        return {"modulus": header(row)["tangent"]}
 
     def trial(self, fiber: Fiber) -> Sequence[Any]:
         """The stress and its slope."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.commands import Command, UnsupportedError, blamed
-from sidesway.tasks.engines.materials.elastic import linear
+from sidesway.tasks.engines.materials import MATERIALS
 from sidesway.tasks.engines.options import ANY_COUNT, split
 from sidesway.tasks.engines.sections.shapes import fibers_of, rectangle
 
@@ -81,7 +81,7 @@ class Sections:
         """A block whose force is a material's stress."""
         kind, _, *arguments = self._materials[material].arguments
         with blamed(self._materials[material]):
-            straight = linear(arguments) if kind == "Elastic" else None
+            straight = MATERIALS[kind].linear(arguments) if kind in MATERIALS else None
         if straight and not straight[1]:
             return Block((force,), elastic=straight[0])
         return Block((force,), [Fibers(material, np.ones((1, 1)), np.ones(1))])
