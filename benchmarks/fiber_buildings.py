@@ -75,7 +75,11 @@ def steel_frame(ops, stories=4, bays=3):
     b = FiberBuilder(ops, 2)
     steel = b.material("Steel02", 50.0, 29000.0, 0.003, 20.0, 0.925, 0.15)
     return _frame(
-        b, stories, bays, 0.25, lambda g: (b.wide_flange(steel, 18.0, g), b.wide_flange(steel, 18.0, 0.7 * g))
+        b,
+        stories,
+        bays,
+        0.25,
+        lambda g: (b.wide_flange(steel, 18.0, g), b.wide_flange(steel, 18.0, 0.7 * g)),
     )
 
 
@@ -110,7 +114,9 @@ def braced_frame(ops, stories=3, pieces=8):
             nodes = [b.hinged(foot, (side * BAY, y), gusset)]
             for share in (piece / pieces for piece in range(1, pieces)):
                 bow = 0.3 * math.sin(math.pi * share)
-                nodes.append(b.node(side * BAY + (0.5 - side) * BAY * share, y + STORY * share + bow))
+                nodes.append(
+                    b.node(side * BAY + (0.5 - side) * BAY * share, y + STORY * share + bow)
+                )
             nodes.append(b.hinged(middle, (BAY / 2, y + STORY), gusset))
             for ends in pairwise(nodes):
                 b.element("dispBeamColumn", *ends, 3, rule)
@@ -140,7 +146,9 @@ def space_frame(ops, stories=2):
         above = [b.node(*spot, z) for spot in corners]
         for index, (foot, head) in enumerate(zip(below, above, strict=True)):
             b.members.append(b.element("forceBeamColumn", foot, head, 1, column))
-            b.members.append(b.element("forceBeamColumn", head, above[index - 1], 3 - index % 2, beam))
+            b.members.append(
+                b.element("forceBeamColumn", head, above[index - 1], 3 - index % 2, beam)
+            )
             ops.load(head, 0.0, 0.0, -110.0, 0.0, 0.0, 0.0)
         floors.append(center := b.node(BAY / 2, BAY * 0.56, z))
         ops.fix(center, 0, 0, 1, 1, 1, 0)

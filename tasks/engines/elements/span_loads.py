@@ -23,6 +23,8 @@ class SpanLoad(NamedTuple):
         """From the arguments of `eleLoad` after -type."""
         known = {"-beamUniform": [planes, planes + 1], "-beamPoint": [planes + 1, planes + 2]}
         kind = f"-{str(arguments[0]).lstrip('-')}"
+        if kind == "-beamUniform" and planes == 1 and list(arguments[3:]) == [0]:
+            arguments = arguments[:3]  # The third is where the load starts.
         numbers = [*split([kind, *arguments[1:]], [0], known)[1][kind], 0.0]
         if kind == "-beamUniform":
             return cls([w * length for w in (numbers[planes], *numbers[:planes])], None, length)

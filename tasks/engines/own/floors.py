@@ -23,8 +23,11 @@ _REMEDY = "Give floor_nodes under [model]: one node a level, base first."
 
 
 class _UnclearError(InputError):
-    def __init__(self, cause: str) -> None:
-        super().__init__(f"its floors cannot be told, since {cause}. {_REMEDY}")
+    """It is raised anew with the script's name, so its own message is made by `since`."""
+
+    @classmethod
+    def since(cls, cause: str) -> "_UnclearError":
+        return cls(f"its floors cannot be told, since {cause}. {_REMEDY}")
 
 
 def floor_of(levels: Sequence[float], height: float) -> int:
@@ -91,7 +94,9 @@ def _chain(links: list[list[int]], masses: Mapping[int, float], held: set[int]) 
         chain += onward
     heavy = {node for node, mass in masses.items() if mass > _TINY * max(masses.values())}
     if not heavy <= set(chain):
-        raise _UnclearError("no axis is clearly upward, and its springs do not form one chain")
+        raise _UnclearError.since(
+            "no axis is clearly upward, and its springs do not form one chain"
+        )
     return [chain[0], *(node for node in chain if node in heavy)]
 
 
@@ -156,7 +161,7 @@ class _Frame:
         base, heavy = min(map(self.height, self.held)), self.heavy()
         near = _JOINT * np.diff([base, *map(self.height, heavy)]).max()
         if near <= 0:
-            raise _UnclearError("none of its mass is above its supports")
+            raise _UnclearError.since("none of its mass is above its supports")
         groups = _clusters(heavy, self.height, near)
         weights = [sum(self.masses[node] for node in group) for group in groups]
         spans = self._spans(build, near)
@@ -168,9 +173,13 @@ class _Frame:
             if low <= base + near or (beams and not beside):
                 if weight > _LIGHT * max(weights):
                     where = "its base, free to move" if low <= base + near else "no beam or floor"
-                    raise _UnclearError(f"much of its mass is at a height of {low:g}, at {where}")
+                    raise _UnclearError.since(
+                        f"much of its mass is at a height of {low:g}, at {where}"
+                    )
             elif high - low > 2 * near:
-                raise _UnclearError(f"its mass is spread from a height of {low:g} to {high:g}")
+                raise _UnclearError.since(
+                    f"its mass is spread from a height of {low:g} to {high:g}"
+                )
             elif beside:
                 height = max(beside, key=lambda y: sum(spans[y].values()))
                 nodes = [n for n in group if math.isclose(self.height(n), height, rel_tol=1e-6)]
@@ -180,11 +189,13 @@ class _Frame:
                 levels.append(_Level(height, [n for n in group if self.height(n) == height]))
         for ys in beams:
             if not any(ys[0] <= level.height <= ys[-1] for level in levels):
-                raise _UnclearError(f"it has beams at a height of {ys[0]:g}, but no mass there")
+                raise _UnclearError.since(
+                    f"it has beams at a height of {ys[0]:g}, but no mass there"
+                )
         rises = np.diff([base, *(level.height for level in levels)])
         if not levels or rises.min() < 0.3 * np.median(rises):
             heights = ", ".join(f"{level.height:g}" for level in levels)
-            raise _UnclearError(f"its mass lies at uneven heights ({heights})")
+            raise _UnclearError.since(f"its mass lies at uneven heights ({heights})")
         return levels
 
     def column(self, levels: list[_Level], build: Build) -> list[int]:
@@ -194,7 +205,9 @@ class _Frame:
         for level in reversed(levels):
             at = [n for n in masters if math.isclose(self.height(n), level.height, rel_tol=1e-6)]
             if len(at) > 1:
-                raise _UnclearError(f"it has {len(at)} diaphragms at a height of {level.height:g}")
+                raise _UnclearError.since(
+                    f"it has {len(at)} diaphragms at a height of {level.height:g}"
+                )
             most = max(self.masses.get(node, 0.0) for node in level.nodes)
             nodes = [n for n in level.nodes if self.masses.get(n, 0.0) >= _TINY * most]
             chosen.insert(0, self._nearest(at or nodes, chosen[:1]))
@@ -202,7 +215,7 @@ class _Frame:
         feet = [node for node in self.held if node in linked] or list(self.held)
         low, high = min(map(self.height, feet)), max(map(self.height, feet))
         if high - low > _JOINT * (levels[0].height - low):
-            raise _UnclearError(f"it is held sideways at heights from {low:g} to {high:g}")
+            raise _UnclearError.since(f"it is held sideways at heights from {low:g} to {high:g}")
         return [self._nearest(feet, chosen[:1]), *chosen]
 
     def _nearest(self, nodes: Iterable[int], above: list[int]) -> int:

@@ -1,5 +1,8 @@
 """Each element, option, constraint and kind of damping, in a time history beside OpenSeesPy's."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -273,4 +276,5 @@ def test_a_pushover(ops, buildings):
 
 
 def test_every_element_is_tried():
-    assert {element.names[0] for element in ELEMENTS.values()} <= set(PLANE)
+    with_fibers = runpy.run_path(Path(__file__).with_name("test_fibers.py"))["PLANE"]
+    assert {element.names[0] for element in ELEMENTS.values()} <= {*PLANE, *with_fibers}

@@ -5,8 +5,12 @@ import pytest
 
 from sidesway.tasks.engines.commands import UnsupportedError
 from sidesway.tasks.engines.interface import Outcome, Request
+from sidesway.tasks.engines.members import fibers
+from sidesway.tasks.engines.members.promised import Promised
 from sidesway.tasks.engines.searches import carry_out
 from sidesway.tasks.engines.sections.integration import RULES
+
+pytestmark = pytest.mark.usefixtures("peaks_only")
 
 H = 156.0
 STEEL, CORE, BILINEAR, ELASTIC, BENDING, SHEAR, LIMITED, TIRING, TWISTING, STIFF = range(1, 11)
@@ -73,10 +77,6 @@ def portal(ops, column, transformation=("PDelta",), rule=None, rayleigh=None, ex
     ops.rayleigh(*rayleigh or (0.2, 0.0, 0.001, 0.002))
 
 
-def brace(*arguments):
-    return {"column": FORCE, "extra": lambda ops: ops.element(arguments[0], 9, 1, 4, *arguments[1:])}
-
-
 def breaking(ops):
     ops.element("corotTruss", 8, 1, 4, 0.3, TIRING, "-rho", 0.002, "-doRayleigh", 1)
     ops.element("corotTruss", 9, 2, 3, 0.3, LIMITED)
@@ -104,9 +104,14 @@ OFFSETS = "-jntOffset", 3.0, 12.0, -4.0, -9.0
 HINGES = BENT, 12.0, MIXED, 9.0
 PLANE = {
     "forceBeamColumn": {"column": (*FORCE, "-mass", 0.002, "-iter", 20, 1e-14)},
-    "nonlinearBeamColumn": {"column": ("nonlinearBeamColumn", 3, MIXED, 1, "-integration", "Radau")},
+    "nonlinearBeamColumn": {
+        "column": ("nonlinearBeamColumn", 3, MIXED, 1, "-integration", "Radau")
+    },
     "beamWithHinges": {"column": ("beamWithHinges", *HINGES, 29000.0, 15.0, 600.0, 1)},
-    "dispBeamColumn": {"column": (*DISPLACEMENT, "-mass", 0.002, "-cMass"), "rule": ("Legendre", MIXED, 2)},
+    "dispBeamColumn": {
+        "column": (*DISPLACEMENT, "-mass", 0.002, "-cMass"),
+        "rule": ("Legendre", MIXED, 2),
+    },
     "corotTruss": {"column": FORCE, "extra": breaking},
     "zeroLengthSection": {"column": FORCE, "extra": footing},
     "Joint2D": {"column": FORCE, "extra": joint},
@@ -121,7 +126,10 @@ PLANE = {
     "current damping": {"column": FORCE, "rayleigh": (0.0, 0.005, 0.0, 0.0)},
     "Lobatto": {"column": FORCE, "rule": ("Lobatto", 4, FLANGED, PLAIN, PLAIN, BENT)},
     **{
-        kind: {"column": FORCE, "rule": (kind, *((*HINGES, PLAIN) if "Hinge" in kind else (BENT, 4)))}
+        kind: {
+            "column": FORCE,
+            "rule": (kind, *((*HINGES, PLAIN) if "Hinge" in kind else (BENT, 4))),
+        }
         for kind in RULES[1:]
     },
 }
@@ -190,7 +198,9 @@ TURNING = ("Corotational",)
 SPACE = {
     "forceBeamColumn": {"column": (*FORCE, "-mass", 0.002)},
     "no torsion": {"column": ("forceBeamColumn", 1, 2)},
-    "beamWithHinges": {"column": ("beamWithHinges", *HINGES, 29e3, 15.0, 600.0, 400.0, 1e4, 90.0, 1)},
+    "beamWithHinges": {
+        "column": ("beamWithHinges", *HINGES, 29e3, 15.0, 600.0, 400.0, 1e4, 90.0, 1)
+    },
     "dispBeamColumn": {"column": (*DISPLACEMENT, "-mass", 0.002, "-cMass")},
     "offsets": {
         "column": FORCE,
@@ -217,16 +227,43 @@ def test_a_pushover(ops):
     assert shears[0] == pytest.approx(shears[1], abs=3e-3 * theirs.max_base_shear)
 
 
+def test_rules_across_lanes_are_the_scalar_ones(ops, shaking, monkeypatch):
+    portal(ops, DISPLACEMENT, rule=("Legendre", CONCRETE, 2), extra=breaking)
+    ops[:] = [crushing(c) if c.arguments[:2] == ("Elastic", STIFF) else c for c in ops]
+    ops[:] = [
+        c._replace(arguments=("rect", STIFF, *c.arguments[2:]))
+        if c.arguments[:1] == ("rect",)
+        else c
+        for c in ops
+    ]
+    across = ops.engines([1, 3])[0]
+    monkeypatch.setattr(fibers, "law_for", lambda *_: Promised())
+    scalar = ops.engines([1, 3])[0]
+    for seed in range(12):
+        first, second = (e.respond(shaking(seed, 900), 0.4 + seed / 5) for e in (across, scalar))
+        assert first.max_drift == pytest.approx(second.max_drift, rel=1e-5)
+
+
+def crushing(command):
+    return command._replace(
+        arguments=("Concrete01", command.arguments[1], -5.0, -0.002, 0.0, -0.005)
+    )
+
+
 def test_no_solution_is_lost_or_depends_on_the_other_lanes(ops, shaking):
     """Concrete crushes, bars and braces break, and sections are left with no stiffness at all."""
     portal(ops, FORCE, rule=("Lobatto", MIXED, 5), extra=breaking)
     for index, command in enumerate(ops):
         if command.arguments[:1] == ("Concrete02",):
-            ops[index] = command._replace(arguments=("Concrete01", CORE, -5.0, -0.002, 0.0, -0.005))
+            ops[index] = crushing(command)
         elif command.name == "layer" and command.arguments[1] == STEEL:
-            ops[index] = command._replace(arguments=(command.arguments[0], LIMITED, *command.arguments[2:]))
+            ops[index] = command._replace(
+                arguments=(command.arguments[0], LIMITED, *command.arguments[2:])
+            )
     engine = ops.engines([1, 3])[0]
-    requests = [Request(engine, shaking(seed, 600), 0.3 + seed / 10, None, 0.1) for seed in range(40)]
+    requests = [
+        Request(engine, shaking(seed, 600), 0.3 + seed / 10, None, 0.1) for seed in range(40)
+    ]
 
     def search(request):
         return (yield request)

@@ -60,7 +60,7 @@ def test_no_solution_is_lost_as_hinges_break(ops, buildings, shaking):
     ("commands", "named"),
     [
         ([("sp", 2, 1, 0.1)], "cannot take sp"),
-        ([("element", "corotTruss", 99, 1, 2, 1.0, 2)], "element corotTruss"),
+        ([("element", "MVLEM", 99, 1, 2, 1.0, 2)], "element MVLEM"),
         ([("element", "zeroLength", 99, 1, 3, "-mat", 2, "-dir", 1, "-damp", 1)], "option -damp"),
         ([("element", "truss", 99, 1, 3, 2)], "count of arguments, 3"),
         ([("mass", 3, 1.0, 2.0)], "count of arguments, 2"),
