@@ -21,6 +21,7 @@ nav:
   - Inputs:
       - Studies: studies.md
       - Scripts: own-models.md
+      - Fibers: fibers.md
       - Frame files: frames.md
       - Records: records.md
       - Clusters: clusters.md

@@ -60,17 +60,19 @@ def test_one_analysis_in_both_engines(command, folder, name, floors):
 
 
 def test_what_cannot_be_compiled_is_named_and_runs_in_opensees(command, folder):
-    edit(folder / "frame.tcl", "element truss", "element corotTruss")
+    section = "section Elastic $tag 29000.0 1000.0 1.0; element trussSection"
+    edit(folder / "frame.tcl", "element truss", section)
+    edit(folder / "frame.tcl", "$tag 1000.0 1", "$tag $tag")
     code, result, said = analyze(command, folder, "frame.tcl")
     line = next(
         n
         for n, text in enumerate((folder / "frame.tcl").read_text().splitlines(), 1)
-        if "corot" in text
+        if "trussSection" in text
     )
     assert (code, result["engine"]) == (0, "opensees")
-    assert f"frame.tcl, line {line}: the fast engine cannot take element corotTruss" in said
+    assert f"frame.tcl, line {line}: the fast engine cannot take element trussSection" in said
     code, _, said = analyze(command, folder, "frame.tcl", "--engine", "fast")
-    assert code == 2 and "corotTruss" in said
+    assert code == 2 and "trussSection" in said
 
 
 def test_a_failed_self_check_runs_in_opensees(command, folder):

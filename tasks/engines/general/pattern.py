@@ -36,6 +36,8 @@ class Pattern:
     directions: int
     first_plain: int
     material_size: int
+    first_member: int
+    members: "Structure | None"
     axial_rows: Integers
     arm_unknowns: Integers
     strains: Terms
@@ -44,8 +46,6 @@ class Pattern:
     damping: Terms
     end_mass: Terms
     floors: Terms
-    first_member: int
-    members: "Structure | None"
 
     def terms(self) -> tuple[Terms, ...]:
         """In the order of the weights."""
@@ -53,8 +53,8 @@ class Pattern:
 
     @cached_property
     def _key(self) -> tuple[bytes, ...]:
-        *own, members = map(self.__getattribute__, self.__match_args__)
-        return tuple(np.asarray(value).tobytes() for value in (*own, *(members or ())))
+        own = (getattr(self, name) for name in self.__match_args__ if name != "members")
+        return tuple(np.asarray(value).tobytes() for value in (*own, *(self.members or ())))
 
     def __hash__(self) -> int:
         return hash(self._key)
@@ -98,10 +98,10 @@ def pattern_of(equations: Equations) -> tuple[Pattern, Floats]:
         len(equations.shakings),
         equations.first_plain,
         sum(len(row.material) for row in equations.springs if row.material is not None),
+        equations.first_member,
+        equations.members.structure if equations.members else None,
         np.array(axial, np.int64),
         turning.indices.astype(np.int64),
         *(Terms(*np.array(matrix.coords, np.int64)) for matrix in matrices),
-        equations.first_member,
-        equations.members.structure if equations.members else None,
     )
     return pattern, np.concatenate([matrix.data for matrix in matrices])

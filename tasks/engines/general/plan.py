@@ -65,7 +65,7 @@ class Plan:
             products=_small(
                 self.members.products(self.at, self._strains, self.factor)
                 if self.members
-                else np.zeros(0)
+                else np.zeros(0, int)
             ),
             first_plain_row=pattern.first_plain,
             first_arm_row=self._first_arm,

@@ -30,6 +30,7 @@ from sidesway.tasks.engines.materials import (
     steel4,
     steel_mpf,
     viscous,
+    voce_chaboche,
 )
 
 _MODULES = (
@@ -62,5 +63,6 @@ _MODULES = (
     steel4,
     steel_mpf,
     viscous,
+    voce_chaboche,
 )
 MATERIALS = {name: module.MATERIAL for module in _MODULES for name in module.MATERIAL.names}

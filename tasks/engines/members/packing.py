@@ -138,11 +138,11 @@ class Packed:
         )
 
     def _elastic(self, station: Station) -> Floats:
-        return sum(
-            (group.levers.T * group.areas @ group.levers)
-            * header(self._read(group.material)[0])["tangent"]
-            for group in station.fibers
-        )
+        parts = [
+            (levers.T * areas @ levers) * header(self._read(material)[0])["tangent"]
+            for material, levers, areas in station.fibers
+        ]
+        return np.sum(parts, axis=0)
 
     def _block(self, kind: Kind, station: Station, elastic: Floats) -> tuple[BlockEntry, Integers]:
         layout, diagonal = (
@@ -170,13 +170,17 @@ class Packed:
             shapes = np.column_stack([group.areas, group.levers[:, 1:]]).ravel()
             self._shared[id(group)] = law, self._keep(shapes), self._keep(constants), state
         law, shapes, constants, state = self._shared[id(group)]
+        trial, commit = fibers.addresses(law, size)
         return GroupEntry(
-            *fibers.addresses(law, size),
+            trial,
+            commit,
             count,
-            *(STRIDE * place for place in (shapes, constants, self._keep(np.tile(state, count)))),
-            8 * self._keep_materials(np.tile(row, count * law.scalar)),
-            8 * len(row),
-            0,
+            shapes=STRIDE * shapes,
+            constants=STRIDE * constants,
+            states=STRIDE * self._keep(np.tile(state, count)),
+            materials=8 * self._keep_materials(np.tile(row, count * law.scalar)),
+            material_size=8 * len(row),
+            lane_size=0,
         )
 
 
@@ -197,4 +201,4 @@ def _inverse(matrix: Floats) -> Floats:
             "the fast engine cannot take a force-based member with a section that lacks a "
             "stiffness, or with too few integration points"
         )
-    return np.linalg.inv(matrix)
+    return np.linalg.inv(matrix).astype(float)

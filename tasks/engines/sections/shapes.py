@@ -51,7 +51,7 @@ def rectangle(along: int, across: int, y0: float, z0: float, y1: float, z1: floa
 
 def _ring(around: int, across: int, y: float, z: float, *bounds: float) -> Floats:
     """`bounds` are the two radii, and then the two angles in degrees."""
-    radii, (start, stop) = np.linspace(*bounds[:2], across + 1), np.radians(bounds[2:])
+    radii, (start, stop) = np.linspace(bounds[0], bounds[1], across + 1), np.radians(bounds[2:])
     half = (stop - start) / around / 2
     angles = start + half * (2 * np.arange(around)[:, None] + 1)
     areas = half * np.diff(radii**2)

@@ -188,6 +188,13 @@ def hardening(random):
     return [("Hardening", *given[: pick(random, 4, 5)])]
 
 
+def voce_chaboche(random):
+    isotropic = random.uniform(0, 0.4), random.uniform(1, 20), maybe(random, 0, 0.2), 30.0
+    backs = random.uniform([1, 2], [10, 40], (random.integers(1, 4), 2))
+    given = random.uniform(50, 200), random.uniform(0.5, 2), *isotropic
+    return [("UVCuniaxial", *given, len(backs), *backs.ravel())]
+
+
 def elastic_multi_linear(random):
     strains = np.sort([pick(random, 0.0, 0.001), *random.normal(0, 0.05, random.integers(1, 8))])
     stresses = np.cumsum(
@@ -306,6 +313,7 @@ DRAWS = {
     "Concrete04": concrete04,
     "Fatigue": fatigue,
     "Hardening": hardening,
+    "UVCuniaxial": voce_chaboche,
     "ElasticMultiLinear": elastic_multi_linear,
     "SelfCentering": self_centering,
     "SteelMPF": steel_mpf,
@@ -323,7 +331,7 @@ DRAWS = {
 YIELDED = ("story", "tied Pinching4", "SteelMPF")
 # OpenSees keeps the state of any trial that lands on another line than the step's last one does.
 LEAKY = "SelfCentering"
-CURVED = ("Steel02", "Steel4", "SteelMPF")
+CURVED = ("UVCuniaxial", "Steel02", "Steel4", "SteelMPF")
 # OpenSees' Series is right only once an analysis has converged.
 STEPWISE = [name for name in DRAWS if name != "Series"]
 
