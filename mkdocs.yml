@@ -38,7 +38,8 @@ nav:
       - Regression: regression.md
   - Reference:
       - Python names: reference.md
-      - Engines: engine.md
+      - Scripts on the fast engine: scripts-engine.md
+      - Frames on the fast engine: engine.md
       - Validation: validation.md
       - The four papers: papers.md
       - Performance: performance.md

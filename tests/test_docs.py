@@ -12,6 +12,8 @@ from pathlib import Path
 import pytest
 
 import sidesway
+from sidesway.tasks.engines.elements import ELEMENTS
+from sidesway.tasks.engines.materials import MATERIALS
 from sidesway.tasks.motions.record import Record
 
 ROOT = Path(__file__).parents[1]
@@ -113,3 +115,10 @@ def test_the_public_names_are_those_in_the_manual():
     table = prose(ROOT / "docs" / "reference.md").partition("| for |")[2].partition("\n\n")[0]
     assert sorted(re.findall(r"`(\w+)`", table)) == sorted(sidesway.__all__)
     assert all(getattr(sidesway, name).__doc__ for name in sidesway.__all__)
+
+
+def test_the_manual_lists_what_is_compiled():
+    table = prose(ROOT / "docs" / "scripts-engine.md").partition("## What is compiled")[2]
+    listed = re.findall(r"`(\w+)`", table.partition("\n## ")[0])
+    modules = [*MATERIALS.values(), *ELEMENTS.values()]
+    assert {(MATERIALS | ELEMENTS)[name].names for name in listed} == {m.names for m in modules}

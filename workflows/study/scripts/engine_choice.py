@@ -13,7 +13,7 @@ from sidesway.tasks.engines.opensees.program import INSTALL, find_program
 from sidesway.tasks.engines.own.check import Survey
 from sidesway.tasks.engines.own.engine import replayed
 from sidesway.tasks.engines.own.recording import Recording
-from sidesway.tasks.engines.own.running.player import is_lacking
+from sidesway.tasks.engines.own.running.player import is_lacking, standing_in
 from sidesway.tasks.errors import InputError, UnstableError, warn
 from sidesway.workflows.study.isolated import Isolated
 from sidesway.workflows.study.scripts.both_ways import BothWays, check_across
@@ -91,7 +91,7 @@ def _self_check(survey: Survey, lacking: Command | None, timeout: float, both_wa
     commands, but = recording.commands, ""
     if lacking and not find_program():
         # All else is still compared, with a material of the same backbone in both engines.
-        commands, but = list(map(_standing_in, commands)), f", but for {lacking.arguments[0]}"
+        commands, but = list(map(standing_in, commands)), f", but for {lacking.arguments[0]}"
         engine = compiled(Recording(commands, recording.layout, recording.displacements))
         warn(not_checked(lacking.arguments[0]))
     reference = Isolated(partial(replayed, commands, recording.layout), timeout)
@@ -119,18 +119,6 @@ def _chained(recording: Recording) -> str:
                 "free one"
             )
     return ""
-
-
-def _standing_in(command: Command) -> Command:
-    from sidesway.tasks.engines.materials import MATERIALS
-
-    if not is_lacking(command):
-        return command
-    kind, tag, *arguments = command.arguments
-    stand_in = MATERIALS[kind].stand_in
-    assert stand_in
-    other, numbers = stand_in(arguments)
-    return command._replace(arguments=(other, tag, *numbers))
 
 
 def _hinges(recording: Recording, spec: str) -> dict[str, list[str]]:

@@ -7,7 +7,7 @@ from typing import Any
 from sidesway.tasks.engines.commands import Command, UnsupportedError
 from sidesway.tasks.errors import InputError
 
-# Named here because the table of materials takes Numba to import.
+# Named here because the table of materials is slow to import.
 _LACKING = ("Clough", "clough")
 _FULL = "-fullGenLapack"
 # Up to here the full solver takes a few milliseconds, and its time grows with the cube.
@@ -21,8 +21,14 @@ def is_lacking(command: Command) -> bool:
 
 def send(ops: Any, command: Command) -> Any:
     """Give OpenSeesPy the command, with a stand-in for a material that it lacks."""
+    command = standing_in(command)
+    return getattr(ops, command.name)(*command.arguments)
+
+
+def standing_in(command: Command) -> Command:
+    """The command, or a material of the same backbone in the place of one that is lacking."""
     if not is_lacking(command):
-        return getattr(ops, command.name)(*command.arguments)
+        return command
     from sidesway.tasks.engines.materials import MATERIALS
 
     kind, tag, *arguments = command.arguments
@@ -34,7 +40,7 @@ def send(ops: Any, command: Command) -> Any:
         raise InputError(
             f"{command.place}: {kind} material {tag} cannot be read: {error}. Check its arguments."
         ) from None
-    return ops.uniaxialMaterial(other, tag, *numbers)
+    return command._replace(arguments=(other, tag, *numbers))
 
 
 def solve_eigen(
