@@ -64,7 +64,7 @@ def criteria_section(results: Results) -> Section:
     caption = f"{LABELS[name]}: the probability of reaching each story drift, or collapse."
     blocks: list[Block] = [
         "These come from the stored points of the same curves, with no new analyses. A drift limit "
-        "counts as reached if the frame collapses first.",
+        "counts as reached if the frame collapses first, by the study's rules.",
         Table(f"{LABELS[name]}, by other criteria.", ["Criterion", *columns.values()], rows),
     ]
     if len(shown) > 1:

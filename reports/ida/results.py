@@ -30,7 +30,10 @@ LABELS = {"mean_model": "Mean model", "total": "With modeling uncertainty"}
 class Results:
     def __init__(self, store: Store) -> None:
         if "ida" not in store:
-            raise StoreError(f"{store.location}: holds no IDA curves. Run an ida study first.")
+            other = " Its curves on other measures are in its group scatter." * ("scatter" in store)
+            raise StoreError(
+                f"{store.location}: holds no IDA curves. Run an ida study first.{other}"
+            )
         self.store, self.name = store, str(store.attributes.get("name", "study"))
         self.rules = validate(IdaSettings, store.study["ida"], store.location)
         self._groups: dict[str, xr.Dataset] = {}

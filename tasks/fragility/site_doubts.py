@@ -11,6 +11,7 @@ from sidesway.tasks.fragility.hazard import Hazard, extension_notice
 from sidesway.tasks.motions.measures import MEASURES
 
 _NOTABLE_SHARE = 0.1
+_NEGLIGIBLE, _LARGEST_FALL = 1e-3, 0.05
 _FEW_RECORDS = 20
 _USUAL_EPSILON = (-1, 3)
 _LARGEST_RATIO = 1.5
@@ -33,6 +34,12 @@ def site_doubts(site: xr.Dataset, hazard: Hazard, levels: Floats) -> Iterator[st
         yield (
             f"The site-specific rate rests on a fit to only {site.sizes['record']} records. Use "
             f"{_FEW_RECORDS} or more, of varied shapes and durations."
+        )
+    curve = last["fragility"].to_numpy()
+    if shares[0] > _NEGLIGIBLE or np.max(np.maximum.accumulate(curve) - curve) > _LARGEST_FALL:
+        yield (
+            "The site's SaRatio rises so fast with Sa that the fitted fragility hardly rises, or "
+            "falls. Do not rely on the site-specific rate: check the targets, and add records."
         )
     yield from extension_notice("site-specific rate", shares @ hazard.extended(sa), hazard)
     if "epsilon" in site:

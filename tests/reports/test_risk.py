@@ -14,8 +14,15 @@ from sidesway.reports import ida
 from sidesway.reports.figures import Plot
 from sidesway.reports.write import full_page
 from sidesway.storage.store import claim_store, open_store
+from sidesway.tasks.fragility.components import Conversion
+from sidesway.tasks.fragility.instability import held_capacities
+from sidesway.tasks.fragility.scatter import record_measures
+from sidesway.tasks.fragility.site import Site, site_risk
+from sidesway.tasks.fragility.targets import Target
 from sidesway.tasks.motions.measures import measure
 from sidesway.tasks.motions.read import read
+from sidesway.workflows.ida.decision.margins import judge
+from sidesway.workflows.ida.decision.settings import MarginSettings
 from sidesway.workflows.launch import run_plan
 from sidesway.workflows.runtime.connection import Where
 from sidesway.workflows.study.file import read_study
@@ -201,6 +208,31 @@ def test_an_earlier_releases_rate_and_margins_are_withheld_until_a_run(store, st
     assert sidesway.refit(path, measure="cav")["median"].attrs["units"] == "m/s"
     mended = studies.run(write(studies, tmp_path, TABLES))
     assert ida.summary(mended) == ida.summary(store) and "Do not use" not in words(mended)
+
+
+def test_targets_that_outrun_the_intensity_are_not_to_be_relied_on(store):
+    steep = [Target(sa=sa, sa_ratio=r, sa_ratio_log_std=0.2) for sa, r in ((1.5, 1), (2, 2.4))]
+    site = Site(sidesway.Hazard([0.01, 100], [10, 1e-9]), Conversion(), 50, steep)
+    damage = store.read("damage").isel(damage_state=[-1])
+    found = site_risk(damage, store.read("measures"), store.read("records"), site, 0.95, 0)
+    assert "Do not rely" in " ".join(found.notices) and "Do not rely" not in words(store)
+
+
+def test_two_components_at_once_raise_the_margin_and_have_their_own_shape(store):
+    records, instability = store.read("records"), store.read("instability")
+    # A second component that is twice the first changes no SaRatio, and √2 times the PGV.
+    pairs = records.assign(across=2 * records["acceleration"]).assign_attrs(components="rotd50")
+    settings = MarginSettings(design_category="Dmax", ductility=4)
+    one, two = (
+        judge(instability, held_capacities(instability), r, None, settings)
+        for r in (records, pairs)
+    )
+    assert two["acmr"] / one["acmr"] == pytest.approx(1.2) and "both_orientations" in str(
+        two.notices
+    )
+    first = pairs.isel(record=[0], point=slice(int(records["npts"][0])))
+    ratios = record_measures(first) / store.read("measures").isel(record=[0])
+    assert [ratios[name].item() for name in ("sa_ratio", "pgv")] == pytest.approx([1, 2**0.5])
 
 
 STRIPES = "[stripes]\nmethods = [{}]\ndrift_limits = [0.01, 0.03]\nintensities = {}\n"

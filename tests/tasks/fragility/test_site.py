@@ -56,16 +56,17 @@ def test_a_censored_trend_is_the_likeliest():
     np.testing.assert_allclose(fit_trend(logs, censored, x).coefficients, expected[:3], atol=1e-3)
 
 
+@pytest.mark.slow
 def test_the_bounds_on_a_sites_rate_hold_the_truth():
     sa = rate_grid([Fragility(1.5, 0.5)])[::3]
     target = Target(sa=1, sa_ratio=2.2, sa_ratio_log_std=0.25, d5_75=9, d5_75_log_std=0.4)
     targets, often = site_targets([target], HAZARD, Conversion(), 1, sa), occurrence(HAZARD, sa)
     truth, held = site_probability(TRUTH, np.sqrt(0.3**2 + 0.17**2 + 0.1**2), targets) @ often, 0
-    for seed in range(80):
+    for seed in range(200):
         logs, x = table(16, 30, seed)
         rates = site_probability(*resampled_trends(logs, logs > 9, x, 0.8, seed), targets) @ often
         held += np.quantile(rates, 0.1) < truth < np.quantile(rates, 0.9)
-    assert 0.7 < held / 80 < 0.9
+    assert 0.73 < held / 200 < 0.87
 
 
 @pytest.mark.parametrize("model", ["BSSA14", "ASK14", "CB14", "CY14"])
