@@ -72,6 +72,8 @@ class Studies:
 
         with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings(action="ignore"):
             patch.setattr(workflow, "trace_curves", fill)
+            # The formula gives no story's drift, so there are no demands to describe.
+            patch.setattr(workflow, "describe_demands", lambda *_: None)
             plan = read_study(path).plan()
             return run_plan(plan, path.with_suffix(".zarr"), Where(client=self.client))
 

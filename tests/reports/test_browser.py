@@ -18,7 +18,7 @@ def test_the_report_stands_alone(full, browser, tmp_path):
     browser.get(shutil.copy(written, tmp_path / "alone.html").as_uri())
 
     widths = browser.execute_script("return [...document.images].map(image => image.naturalWidth)")
-    assert len(widths) == len(figures) / 2 == 11 and all(widths)
+    assert len(widths) == len(figures) / 2 == 12 and all(widths)
     assert browser.execute_script("return performance.getEntriesByType('resource')") == []
     assert browser.get_log("browser") == []
     assert texts(browser, "h1") == ["Collapse fragility of =1+<i>&زلزله"]

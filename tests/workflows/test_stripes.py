@@ -216,7 +216,7 @@ def test_lost_solutions_count_as_collapses_and_are_shown(portal, tmp_path, run):
     copy = shutil.copytree(portal.store, tmp_path / "copy.zarr")
     with claim_store(copy) as store:
         cube = store.cube("monte-carlo")
-        task = {name: values[0, 0] for name, values in cube.read().items()}
+        task = {name: values[0, 0] for name, values in cube.read(fields=[*cube.blank]).items()}
         cube.write({0: Result(task | {"outcome": [Outcome.LOST] * 8})})
     store = run(portal.study, copy)
     data = store.read("stripes")

@@ -1,21 +1,18 @@
 """What a stripes study will cost."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
+from sidesway.tasks.engines.interface import Response
 from sidesway.tasks.inputs.settings import validate
-from sidesway.tasks.motions.record import Record
 from sidesway.tasks.stripes import problem as stripes
 from sidesway.workflows.runtime.plan import Plan
 from sidesway.workflows.stripes.settings import StripesStudy
 from sidesway.workflows.stripes.solving import pose, solve
-from sidesway.workflows.study.analyses import Analyses
 from sidesway.workflows.study.cost import Estimate, from_trials
 from sidesway.workflows.study.stored import stored_analyses
-
-_TRIALS = 200
 
 
 def estimate(plan: Plan) -> Estimate:
@@ -32,14 +29,10 @@ def estimate(plan: Plan) -> Estimate:
     solve(problem, study.stripes, lambda method: stand_in)
     tasks = sum(samples * records for samples, records, _ in designs.values())
     runs = sum(int(np.prod(shape)) for shape in designs.values())
-    trials = _trials(analyses, plan.datasets["samples"]["value"].to_numpy()[0], problem.intensities)
-    return from_trials(plan, tasks, runs, analyses.records, trials)
+    generator = np.random.default_rng(0)
 
+    def trial() -> Generator[float, Response, None]:
+        for sa in generator.permutation(problem.intensities).tolist():
+            _ = yield sa
 
-def _trials(analyses: Analyses, values: Floats, intensities: Floats) -> Iterator[Record]:
-    """Analyses of the mean model, chosen at random."""
-    engine, generator = analyses.standing_engine(values.tolist()), np.random.default_rng(0)
-    assert engine
-    for index in generator.integers(len(analyses.records), size=_TRIALS).tolist():
-        analyses.respond(engine, index, generator.choice(intensities))
-        yield analyses.records[index]
+    return from_trials(plan, tasks, runs, analyses, trial)

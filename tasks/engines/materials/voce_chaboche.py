@@ -53,6 +53,10 @@ def follow(row: Row, strain: float) -> Piece:
         if abs(excess) <= _TOLERANCE * row.strength:
             break
         flow += excess / (row.modulus + hardening)
+    # OpenSees never lets the flow of one step take the stress through zero.
+    if 0 < heading * stress < row.modulus * flow:
+        flow = heading * stress / row.modulus
+        hardening = _harden(row, heading, flow)
     row.flowed += flow
     for index in range(row.count):
         row.backs[index] = _back(row, index, heading, flow)
