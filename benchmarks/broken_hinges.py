@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import sidesway
-from sidesway.tasks.engines.fast.engine import FastEngine, advance
+from sidesway.tasks.engines.fast.engine import FastEngine
 from sidesway.tasks.engines.ground import ground_motion
 from sidesway.tasks.engines.opensees import library
 from sidesway.tasks.engines.opensees.convergence import Convergence
@@ -36,9 +36,9 @@ def breaking_runs():
         start = max(int(np.abs(record.acceleration).argmax()) - 300, 0)
         record = replace(record, acceleration=record.acceleration[start : start + 1000])
         dt, ground = ground_motion(record)
-        system = FastEngine(model).at_rest(dt)
-        advance(system, ground[1:], scale, COLLAPSE)
-        if system.hinges["failed"].any():
+        running = FastEngine(model).at_rest(dt)
+        running.advance(ground[1:], scale, COLLAPSE)
+        if running.system.hinges["failed"].any():
             yield model, record, scale
 
 

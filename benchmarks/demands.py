@@ -10,7 +10,7 @@ import warnings
 import numpy as np
 
 import sidesway
-from sidesway.tasks.engines.fast.engine import FastEngine, advance
+from sidesway.tasks.engines.fast.engine import FastEngine
 from sidesway.tasks.engines.ground import ground_motion
 from sidesway.tasks.engines.interface import Demands, Outcome
 from sidesway.tasks.engines.opensees.engine import OpenSeesEngine
@@ -56,8 +56,8 @@ def rest(name, model, records):
     for record, scale, outcome, _ in runs(engine, records):
         if outcome == Outcome.STABLE:
             dt, ground = ground_motion(record)
-            system = engine.at_rest(dt)
-            advance(system, np.append(ground[1:], np.zeros(round(60 / dt))), scale)
+            system = (running := engine.at_rest(dt)).system
+            running.advance(np.append(ground[1:], np.zeros(round(60 / dt))), scale)
             true = np.abs(np.diff(system.floors["displacement"])) / model.story_heights
             found = engine.respond(record, scale).demands.residual_drifts[0]
             errors.append(error(found, true) if system.clock["peak"][0] <= 0.1 else 0.0)
@@ -74,9 +74,10 @@ def cost(name, model, records):
 
     def record_alone(record, scale):
         dt, ground = ground_motion(record)
-        system = engine.at_rest(dt)
-        advance(system, ground[1:], scale, 0.1)
-        return float(system.clock["peak"][0]), int(system.clock["steps"][0])
+        running = engine.at_rest(dt)
+        running.advance(ground[1:], scale, 0.1)
+        engine.take_back(running)
+        return float(running.clock["peak"]), int(running.clock["steps"])
 
     for record, scale, _, _ in list(runs(engine, records)):
         times = np.zeros((3, 2))

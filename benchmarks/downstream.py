@@ -3,7 +3,7 @@
 Usage: python benchmarks/downstream.py [STORE]. Run it on an idle machine.
 
 STORE is a finished rc4 study from this machine. Without one the study is run first, which takes
-minutes. A copy's decision groups are dropped and made again, on new workers, so that their
+minutes. All that a copy derives from its cube is dropped and made again, on new workers, so that their
 imports count too.
 """
 
@@ -21,7 +21,7 @@ from sidesway.workflows.launch import retry_store
 from sidesway.workflows.runtime.connection import Where
 from sidesway.workflows.runtime.tracker import Watcher
 
-GROUPS = ["fragility", "limits", "average_sa", "risk", "margins", "surrogates", "sensitivity"]
+INPUTS = ("records", "samples", "ida")
 
 
 class Stopwatch(Watcher):
@@ -29,7 +29,7 @@ class Stopwatch(Watcher):
         self.starts = {}
 
     def advanced(self, progress):
-        if progress.stage in (*GROUPS, "true_errors"):
+        if progress.stage and progress.stage not in INPUTS:
             self.starts.setdefault(progress.stage, time.perf_counter())
 
 
@@ -44,7 +44,7 @@ def main(folder):
     pace = analyses / sum(event.get("tasks", 0) for event in history)
     analyses = pace * open_store(store).cube("ida").layout.count
     with claim_store(store) as claimed:
-        for group in GROUPS:
+        for group in set(claimed.groups).difference(INPUTS):
             claimed.drop(group)
     watch = Stopwatch()
     with connect() as client:

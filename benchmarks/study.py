@@ -49,20 +49,20 @@ def on_cluster(plan, store, workers):
         trace_curves(run, "ida", curve_job(run.store), run.store.read("samples"))
 
     def warm_and_time(dask_worker):
-        from sidesway.tasks.engines.fast import engine
+        from sidesway.tasks.engines.fast.running import Running
         from sidesway.workflows.ida import job  # noqa: F401
         from sidesway.workflows.runtime import on_worker  # noqa: F401
 
         sidesway.analyze("rc4", "farfield:1a", sa=0.1)
-        advance, dask_worker.kernel_seconds = engine.advance, 0.0
+        advance, dask_worker.kernel_seconds = Running.advance, 0.0
 
-        def timed(*arguments):
+        def timed(*arguments, **named):
             start = time.thread_time()
-            converged = advance(*arguments)
+            converged = advance(*arguments, **named)
             dask_worker.kernel_seconds += time.thread_time() - start
             return converged
 
-        engine.advance = timed
+        Running.advance = timed
 
     with connect(workers=workers) as client:
         client.run(warm_and_time)

@@ -13,33 +13,29 @@ from sidesway.tasks.frames.model import Member, Model
 
 
 class Numbering:
-    """Positions in a displacement vector, floor by floor. Floor 0 is the ground, which stays put.
+    """Positions in a displacement vector, floor by floor. Floor 0 is the fixed ground."""
 
-    Each kind of unknown starts at a multiple of `lanes`, for code that takes that many at once.
-    """
-
-    def __init__(self, model: Model, lanes: int = 1) -> None:
+    def __init__(self, model: Model) -> None:
         self.stories, self.lines = len(model.columns), len(model.columns[0])
-        self._padded = -(-self.lines // lanes) * lanes
         self._kinds = 3 if model.has_panels else 2
-        self._per_floor = self._kinds * self._padded + lanes
+        self._per_floor = self._kinds * self.lines + 1
         self.size = (self.stories + 1) * self._per_floor
 
     def column_rotation(self, floor: int, line: int) -> int:
         return floor * self._per_floor + line
 
     def vertical(self, floor: int, line: int) -> int:
-        return self.column_rotation(floor, line) + self._padded
+        return self.column_rotation(floor, line) + self.lines
 
     def beam_rotation(self, floor: int, line: int) -> int:
-        return self.column_rotation(floor, line) + (2 * self._padded if self._kinds == 3 else 0)
+        return self.column_rotation(floor, line) + (2 * self.lines if self._kinds == 3 else 0)
 
     def lateral(self, floor: int) -> int:
-        return floor * self._per_floor + self._kinds * self._padded
+        return floor * self._per_floor + self._kinds * self.lines
 
     def free(self) -> Integers:
         """The positions that hold an unknown, a row for each floor, with the lateral one last."""
-        joints = np.add.outer(np.arange(self._kinds) * self._padded, np.arange(self.lines))
+        joints = np.add.outer(np.arange(self._kinds) * self.lines, np.arange(self.lines))
         floors = np.arange(1, self.stories + 1) * self._per_floor
         return np.add.outer(floors, np.append(joints, self.lateral(0)))
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import sidesway
-from sidesway.tasks.engines.fast.engine import FastEngine, advance
+from sidesway.tasks.engines.fast.engine import FastEngine
 from sidesway.tasks.engines.ground import ground_motion
 from sidesway.tasks.engines.interface import Outcome
 from sidesway.tasks.engines.opensees import library
@@ -43,9 +43,9 @@ def test_a_broken_hinge_turns_freely_in_both_engines(cumulative_rotation, name, 
     record = replace(record, acceleration=record.acceleration[start : start + 1000])
     fast = FastEngine(model)
     dt, ground = ground_motion(record)
-    system = fast.at_rest(dt)
-    advance(system, ground[1:], scale, 0.1)
-    assert system.hinges["failed"].any()
+    running = fast.at_rest(dt)
+    running.advance(ground[1:], scale, 0.1)
+    assert running.system.hinges["failed"].any()
 
     ours, theirs = fast.respond(record, scale), OpenSeesEngine(model).respond(record, scale)
     assert ours.outcome == theirs.outcome == outcome

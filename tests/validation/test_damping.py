@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.signal import find_peaks
 
-from sidesway.tasks.engines.fast.engine import FastEngine, advance
+from sidesway.tasks.engines.fast.engine import FastEngine
 from sidesway.tasks.engines.opensees import library
 from sidesway.tasks.engines.opensees.engine import OpenSeesEngine
 from sidesway.tasks.frames.build import build_model
@@ -19,11 +19,11 @@ PULSE = np.array([0.0, 0.01, 0.0])
 
 
 def fast_vibration(model):
-    system = FastEngine(model).at_rest(DT)
-    advance(system, PULSE[1:])
+    running = FastEngine(model).at_rest(DT)
+    running.advance(PULSE[1:])
     for _ in range(STEPS):
-        advance(system, np.zeros(1))
-        yield system.floors["displacement"][1:].copy()
+        running.advance(np.zeros(1))
+        yield running.system.floors["displacement"][1:].copy()
 
 
 def opensees_vibration(model):

@@ -2,42 +2,51 @@
 
 import math
 
+import numpy as np
+
 from sidesway.tasks.engines.fast import hinges, panels
 from sidesway.tasks.engines.fast.inverse import update
 from sidesway.tasks.engines.fast.jit import Row, called, inline, spliced
-from sidesway.tasks.engines.fast.lanes import LANES, largest, load
-from sidesway.tasks.engines.fast.layout import MEMBERS_PER_CELL, PANELS, SPRINGS_PER_CELL, System
+from sidesway.tasks.engines.fast.lanes import WIDE, load_wide, lowest_bit, short_loops, store
+from sidesway.tasks.engines.fast.layout import FAR, NEAR, PANELS, SPRINGS_PER_CELL, TERMS, System
 from sidesway.tasks.engines.fast.segment import Segment
-from sidesway.tasks.engines.fast.sweep import outside
+from sidesway.tasks.engines.fast.sweep import SLACK
 
-# Segments overlap by this much rotation, so that rounding cannot rock a spring between two.
-SLACK = 1e-12
 # More than any hinge has on its way from one side to the other.
 _MOST_SEGMENTS = 8
+_BITS = 2**32 - 1
 
 
 @called
-def cross_over(system: System, most: int) -> int:
+def cross_over(system: System, alarms: int, most: int) -> int:
     """Move springs that have left their segment to the next, and count those whose line changed.
 
     Going to the next, and not to the one at the trial rotation, stops the iteration from leaping
     back and forth over a stiff piece.
     """
-    past, changed = system.clock[0].past, 0
-    for row in range(system.springs.size):
-        springs = system.springs[row]
-        if largest(outside(springs, load(springs.rotation, LANES - past), past)) > SLACK:
-            for lane in range(LANES):
-                changed += _walk(system, row, lane)
-                if changed == most:
-                    return changed
+    short_loops()
+    changed = 0
+    for index in range(alarms):
+        first, left = system.alarms[index] >> 32, system.alarms[index] & _BITS
+        while left:
+            changed += _walk(system, first + lowest_bit(left))
+            if changed == most:
+                return changed
+            left &= left - 1
     return changed
 
 
+@inline
+def _place_of(spring: int) -> tuple[int, int]:
+    """Its row and lane."""
+    return spring >> 3, spring & WIDE - 1
+
+
 @spliced
-def _walk(system: System, row: int, lane: int) -> bool:
+def _walk(system: System, spring: int) -> bool:
+    row, lane = _place_of(spring)
     springs, past = system.springs[row], system.clock[0].past
-    before, rotation = springs.rotation[past + lane], springs.rotation[LANES - past + lane]
+    before, rotation = springs.rotation[past + lane], springs.rotation[WIDE - past + lane]
     for _ in range(_MOST_SEGMENTS):
         low, high = springs.low[lane], springs.high[lane]
         if springs.heading[lane] > 0:
@@ -46,14 +55,12 @@ def _walk(system: System, row: int, lane: int) -> bool:
             high = min(high, before)
         if not (low - rotation > SLACK or rotation - high > SLACK):
             break
-        piece = segment_at(
-            system, row, lane, high + SLACK / 2 if rotation > high else low - SLACK / 2
-        )
+        piece = segment_at(system, spring, high + SLACK / 2 if rotation > high else low - SLACK / 2)
         stiffer = piece.slope - springs.slope[lane]
         jump = stiffer * rotation + piece.intercept - springs.intercept[lane]
         place(springs, lane, piece)
         if stiffer or abs(jump) > SLACK * piece.slope:
-            _retune(system, row, lane, stiffer, jump)
+            _retune(system, spring, stiffer, jump)
             return True
     return False
 
@@ -66,26 +73,30 @@ def place(springs: Row, lane: int, piece: Segment) -> None:
 
 
 @called
-def segment_at(system: System, row: int, lane: int, rotation: float) -> Segment:
+def segment_at(system: System, spring: int, rotation: float) -> Segment:
     """The segment at a trial rotation, reached from the last converged step."""
-    spring, clock = row * LANES + lane, system.clock[0]
-    if not system.sites[spring].touched:
-        system.sites[spring].touched = True
+    clock, site, is_panel = system.clock[0], system.sites[spring], _is_panel(spring)
+    if not site.slot:
         system.touched[clock.touched] = spring
         clock.touched += 1
-        _settle(system, row, lane, clock.past)
-    if row % SPRINGS_PER_CELL == PANELS:
+        site.slot = clock.touched
+        _settle(system, spring, clock.past)
+        if not is_panel:
+            system.converged_hinges[site.slot - 1] = system.hinges[spring]
+    elif not is_panel:
+        system.hinges[spring] = system.converged_hinges[site.slot - 1]
+    if is_panel:
         return panels.follow(system.panels[spring], rotation)
-    system.trial_hinges[spring] = system.hinges[spring]
-    piece = hinges.follow(system.trial_hinges[spring], rotation)
-    if (
-        system.trial_hinges[spring].failed
-        and piece.high - piece.low == math.inf
-        and not piece.heading
-    ):
+    piece = hinges.follow(system.hinges[spring], rotation)
+    if system.hinges[spring].failed and piece.high - piece.low == math.inf and not piece.heading:
         # It broke as it turned back. Letting it mend would leave the step with no solution.
-        system.hinges[spring].failed = True
+        system.converged_hinges[site.slot - 1].failed = True
     return piece
+
+
+@inline
+def _is_panel(spring: int) -> bool:
+    return np.uint32(spring >> 3) % np.uint32(SPRINGS_PER_CELL) == PANELS
 
 
 @inline
@@ -93,19 +104,17 @@ def commit(system: System) -> None:
     """Accept the trial state of the springs that changed segment."""
     clock = system.clock[0]
     for index in range(clock.touched):
-        spring = system.touched[index]
-        system.sites[spring].touched = False
-        system.hinges[spring] = system.trial_hinges[spring]
-        row, lane = divmod(spring, LANES)
-        _settle(system, row, lane, LANES - clock.past)
+        system.sites[system.touched[index]].slot = 0
+        _settle(system, system.touched[index], WIDE - clock.past)
     clock.touched = 0
 
 
 @inline
-def _settle(system: System, row: int, lane: int, copy: int) -> None:
-    springs, spring = system.springs[row], row * LANES + lane
+def _settle(system: System, spring: int, copy: int) -> None:
+    row, lane = _place_of(spring)
+    springs = system.springs[row]
     rotation = springs.rotation[copy + lane]
-    if row % SPRINGS_PER_CELL == PANELS:
+    if _is_panel(spring):
         panels.settle(system.panels[spring], rotation)
     else:
         moment = springs.slope[lane] * rotation + springs.intercept[lane]
@@ -117,57 +126,52 @@ def refresh(system: System) -> None:
     """Work the tangent out again from the elastic one, which rids it of gathered rounding."""
     for index in range(system.tangent.inverse.size):
         system.tangent.inverse[index] = system.elastic.inverse[index]
+    for index in range(system.tangent.carry.size):
         system.tangent.carry[index] = system.elastic.carry[index]
     for index in range(system.direction.size):
         system.direction[index] = 0.0
-    for row in range(system.springs.size):
-        kind, springs = row % SPRINGS_PER_CELL, system.springs[row]
-        for lane in range(LANES):
-            stiffness = system.sites[row * LANES + lane].stiffness
-            if not stiffness:
-                continue
-            stiffer = springs.slope[lane] - stiffness
-            if kind == PANELS or kind % 2:
-                _retune(system, row, lane, stiffer, 0.0)
-                continue
-            # A member's first spring changes while its second is still elastic.
-            second = system.springs[row + 1]
-            slope, second.slope[lane] = second.slope[lane], stiffness
-            _condense(_members(system, row), lane, stiffness, stiffness)
-            _retune(system, row, lane, stiffer, 0.0)
-            second.slope[lane] = slope
+    for spring in range(system.sites.size):
+        stiffness, (row, lane) = system.sites[spring].stiffness, _place_of(spring)
+        if not stiffness:
+            continue
+        stiffer = system.springs[row].slope[lane] - stiffness
+        if row % SPRINGS_PER_CELL != NEAR:
+            _retune(system, spring, stiffer, 0.0)
+            continue
+        # A member's first spring changes while its second is still elastic.
+        second = system.springs[row + FAR]
+        slope, second.slope[lane] = second.slope[lane], stiffness
+        _condense(system.members[row // SPRINGS_PER_CELL], lane, stiffness, stiffness)
+        _retune(system, spring, stiffer, 0.0)
+        second.slope[lane] = slope
 
 
 @called
-def _retune(system: System, row: int, lane: int, stiffer: float, jump: float) -> None:
+def _retune(system: System, spring: int, stiffer: float, jump: float) -> None:
     """Follow up a spring's new line, `stiffer` than the last and with `jump` more moment."""
-    site, kind = system.sites[row * LANES + lane], row % SPRINGS_PER_CELL
+    short_loops()
+    site, (row, lane), weights = system.sites[spring], _place_of(spring), system.weights
+    cell = np.int64(np.uint32(row) // np.uint32(SPRINGS_PER_CELL))
+    first = cell * SPRINGS_PER_CELL
     own, other, share = 1.0, -1.0, 1.0
-    if kind != PANELS:
-        members, first = _members(system, row), row - kind % 2
-        flexibility = (members.far_flexibility if kind % 2 else members.near_flexibility)[lane]
+    if row != first + PANELS:
+        members = system.members[cell]
+        near, far = system.springs[first], system.springs[first + FAR]
+        near_flexibility = members.near_flexibility[lane]
+        far_flexibility = members.far_flexibility[lane]
+        flexibility = near_flexibility if row == first else far_flexibility
         cross, beam = members.cross_flexibility[lane], members.beam[lane]
         own, other = beam * (2 * flexibility + cross), beam * (flexibility + 2 * cross)
         share = 1 / (1 + stiffer * flexibility)
-        trial = LANES - system.clock[0].past + lane
+        trial = WIDE - system.clock[0].past + lane
         system.springs[row].rotation[trial] -= flexibility * share * jump
-        system.springs[2 * first + 1 - row].rotation[trial] -= cross * share * jump
-        near, far = system.springs[first], system.springs[first + 1]
+        system.springs[2 * first + FAR - row].rotation[trial] -= cross * share * jump
         _condense(members, lane, near.slope[lane], far.slope[lane])
-    for index in range(6):
-        turn = own if index == 0 else other if index == 1 else 0.0
-        weight = turn - (own + other) * site.chord[index]
-        system.residual[site.unknowns[index]] -= share * jump * weight
-        if stiffer:
-            system.direction[site.unknowns[index]] += weight
+    store(weights, 0, load_wide(site.own, 0) * own + load_wide(site.other, 0) * other)
+    for index in range(TERMS):
+        system.residual[site.unknowns[index]] -= share * jump * weights[index]
     if stiffer:
-        update(system.tangent, stiffer * share, system.direction, site, system.solution)
-
-
-@inline
-def _members(system: System, row: int) -> Row:
-    cell, kind = divmod(row, SPRINGS_PER_CELL)
-    return system.members[cell * MEMBERS_PER_CELL + kind // 2]
+        update(system.tangent, stiffer * share, site, weights, system.direction, system.solution)
 
 
 def flexibilities(beam: float, near_slope: float, far_slope: float) -> tuple[float, float, float]:

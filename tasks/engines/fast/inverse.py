@@ -6,6 +6,8 @@ block below. `inverse` holds S⁻¹ and `carry` holds -S⁻¹C. Vectors run bloc
 block 0 is the ground, where values may be written but are never read.
 """
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -13,20 +15,20 @@ from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.fast.jit import Row, called, inline
 from sidesway.tasks.engines.fast.lanes import (
     WIDE,
-    Vector,
     fill_wide,
     load,
     load_wide,
+    short_loops,
     store,
     total,
     totals,
 )
-from sidesway.tasks.engines.fast.layout import Factors
+from sidesway.tasks.engines.fast.layout import TERMS, Factors
+from sidesway.tasks.engines.fast.pointers import part
+from sidesway.tasks.engines.fast.strips import add_outer, combine
 
 # Rows are taken this many at a time, so that no sum waits for the one before it.
 _ROWS = 4
-# The start and stop of the rows in which a vector is not zero.
-Rows = tuple[int, int]
 
 
 def factorize(matrix: sparse.csc_array, size: int) -> Factors:
@@ -43,21 +45,32 @@ def factorize(matrix: sparse.csc_array, size: int) -> Factors:
         inverse[block, :size, :size] = inverted = (inverted + inverted.T) / 2
         carry[block, :size, :size] = -inverted @ coupling
         schur = bands[block - 1, 0] - coupling.T @ inverted @ coupling
-    return Factors(inverse.ravel(), carry.ravel(), *shape)
+    rows = np.arange(shape[1], dtype=np.int32) * shape[2]
+    # Nothing is carried from the lowest block, so a single one needs no room for that.
+    carried = carry[1:].ravel() if blocks > 1 else np.zeros(0)
+    return Factors(inverse[1:].ravel(), carried, rows, blocks + 1, shape[2])
+
+
+@inline
+def solve(factors: Factors, loads: Floats, solution: Floats) -> None:
+    """Solve for `loads`, which are overwritten."""
+    for block in range(factors.blocks - 1, 0, -1):
+        _eliminate(factors, block, factors.rows, _of(factors, loads, block), loads, solution)
+    if factors.blocks > 2:
+        _substitute(factors, solution)
 
 
 @called
-def solve(factors: Factors, loads: Floats, solution: Floats) -> None:
-    """Solve for `loads`, which are overwritten."""
-    blocks, rows, width, carry = factors.blocks, factors.rows, factors.width, factors.carry
-    for block in range(blocks - 1, 0, -1):
-        _eliminate(factors, block, (0, rows), loads, solution)
-    for block in range(2, blocks):
+def _substitute(factors: Factors, solution: Floats) -> None:
+    """Let each block follow the one below it."""
+    short_loops()
+    rows, width = factors.rows.size, factors.width
+    for block in range(2, factors.blocks):
+        carry = _matrix(factors, factors.carry, block)
         for row in range(0, rows, _ROWS):
             first = second = third = fourth = fill_wide(0.0)
             for column in range(0, width, WIDE):
-                below = load_wide(solution, (block - 1) * width + column)
-                at = (block * rows + row) * width + column
+                below, at = load_wide(solution, (block - 1) * width + column), row * width + column
                 first += load_wide(carry, at) * below
                 second += load_wide(carry, at + width) * below
                 third += load_wide(carry, at + 2 * width) * below
@@ -66,71 +79,70 @@ def solve(factors: Factors, loads: Floats, solution: Floats) -> None:
             store(solution, at, load(solution, at) + totals(first, second, third, fourth))
 
 
-@called
-def update(factors: Factors, gain: float, vector: Floats, site: Row, scratch: Floats) -> None:
-    """Add gain · vector vectorᵀ to the matrix, and clear `vector`, which is zero but at `site`.
+@inline
+def update(
+    factors: Factors, gain: float, site: Row, weights: Floats, vector: Floats, scratch: Floats
+) -> None:
+    """Add gain · w wᵀ to the matrix, where w has `weights` at the site's unknowns.
 
     By the Sherman-Morrison formula, the change in each Schur complement makes one of rank one in
-    the next.
+    the next. `weights` is overwritten, and `vector` must be zero, as it is left.
     """
-    width, rows = factors.width, (site.first // _ROWS * _ROWS, site.last + 1)
-    for block in range(site.block, 0, -1):
-        _eliminate(factors, block, rows, vector, scratch)
-        rows, sums = (0, factors.rows), fill_wide(0.0)
-        for at in range(block * width, (block + 1) * width, WIDE):
+    block, below = site.block, load_wide(weights, 0)
+    if block > 1:
+        for index in range(TERMS):
+            vector[site.unknowns[index]] += weights[index] * (1 - site.highest[index])
+        store(weights, 0, below * load_wide(site.highest, 0))
+    _eliminate(factors, block, part(site.rows, 0, TERMS), weights, vector, scratch)
+    flexibility = 0.0
+    for index in range(TERMS):
+        flexibility += weights[index] * scratch[site.unknowns[index]]
+    gain = _change(factors, block, gain / (1 + gain * flexibility), vector, scratch)
+    if block > 1:
+        _update_below(factors, block, gain, vector, scratch)
+
+
+@called
+def _update_below(factors: Factors, top: int, gain: float, vector: Floats, scratch: Floats) -> None:
+    short_loops()
+    for block in range(top - 1, 0, -1):
+        _eliminate(factors, block, factors.rows, _of(factors, vector, block), vector, scratch)
+        sums = fill_wide(0.0)
+        for at in range(block * factors.width, (block + 1) * factors.width, WIDE):
             sums += load_wide(vector, at) * load_wide(scratch, at)
             store(vector, at, fill_wide(0.0))
-        gain /= 1 + gain * total(sums)
-        _add_outer(factors, factors.inverse, block, -gain, scratch, scratch, block)
-        if block > 1:
-            _add_outer(factors, factors.carry, block, -gain, scratch, vector, block - 1)
+        gain = _change(factors, block, gain / (1 + gain * total(sums)), vector, scratch)
 
 
 @inline
-def _eliminate(factors: Factors, block: int, rows: Rows, loads: Floats, solution: Floats) -> None:
-    """Solve a block with the one below held still, and pass the reactions down to that."""
-    width = factors.width
-    for column in range(0, width, WIDE):
-        at = block * width + column
-        store(solution, at, _product(factors, factors.inverse, block, rows, loads, column))
-        if block > 1:
-            reaction = _product(factors, factors.carry, block, rows, loads, column)
-            store(loads, at - width, load_wide(loads, at - width) + reaction)
+def _change(factors: Factors, block: int, gain: float, vector: Floats, scratch: Floats) -> float:
+    moved = _of(factors, scratch, block)
+    left = part(moved, 0, factors.rows.size)
+    add_outer(_matrix(factors, factors.inverse, block), left, moved, -gain)
+    if block > 1:
+        reactions = _of(factors, vector, block - 1)
+        add_outer(_matrix(factors, factors.carry, block), left, reactions, -gain)
+    return gain
 
 
 @inline
-def _product(
-    factors: Factors, matrix: Floats, block: int, rows: Rows, vector: Floats, column: int
-) -> Vector:
-    """Some columns of a block of `vector` times the same block of `matrix`."""
-    width = factors.width
-    first = second = third = fourth = fill_wide(0.0)
-    at, row = (block * factors.rows + rows[0]) * width + column, block * width + rows[0]
-    while row < block * width + rows[1]:
-        first += load_wide(matrix, at) * vector[row]
-        second += load_wide(matrix, at + width) * vector[row + 1]
-        third += load_wide(matrix, at + 2 * width) * vector[row + 2]
-        fourth += load_wide(matrix, at + 3 * width) * vector[row + 3]
-        at, row = at + _ROWS * width, row + _ROWS
-    return (first + second) + (third + fourth)
-
-
-@inline
-def _add_outer(
-    factors: Factors,
-    matrix: Floats,
-    block: int,
-    gain: float,
-    left: Floats,
-    right: Floats,
-    source: int,
+def _eliminate(
+    factors: Factors, block: int, rows: Any, weights: Floats, loads: Floats, solution: Floats
 ) -> None:
-    """Add gain · left[block] right[source]ᵀ to matrix[block]."""
-    rows, width = factors.rows, factors.width
-    for column in range(0, width, WIDE):
-        scaled = load_wide(right, source * width + column) * gain
-        at = block * rows * width + column
-        for group in range(block * width, block * width + rows, _ROWS):
-            for row in range(_ROWS):
-                store(matrix, at, load_wide(matrix, at) + scaled * left[group + row])
-                at += width
+    """Solve a block with the one below held still, and add the reactions to that one's `loads`."""
+    inverse = _matrix(factors, factors.inverse, block)
+    combine(inverse, rows, weights, _of(factors, solution, block), False)
+    if block > 1:
+        carry = _matrix(factors, factors.carry, block)
+        combine(carry, rows, weights, _of(factors, loads, block - 1), True)
+
+
+@inline
+def _of(factors: Factors, vector: Floats, block: int) -> Floats:
+    return part(vector, block * factors.width, factors.width)
+
+
+@inline
+def _matrix(factors: Factors, matrices: Floats, block: int) -> Floats:
+    size = factors.rows.size * factors.width
+    return part(matrices, (block - 1) * size, size)

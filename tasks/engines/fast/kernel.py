@@ -3,11 +3,22 @@
 import math
 
 from sidesway.tasks.arrays import Floats
-from sidesway.tasks.engines.fast.events import SLACK, commit, cross_over, place, refresh, segment_at
+from sidesway.tasks.engines.fast.events import commit, cross_over, place, refresh, segment_at
 from sidesway.tasks.engines.fast.inverse import solve
 from sidesway.tasks.engines.fast.jit import Row, called, entry, inline, spliced
-from sidesway.tasks.engines.fast.lanes import LANES, load, store
-from sidesway.tasks.engines.fast.layout import System
+from sidesway.tasks.engines.fast.joints import gather, newmark
+from sidesway.tasks.engines.fast.lanes import (
+    WIDE,
+    beyond,
+    fill_wide,
+    load,
+    load_wide,
+    maximum,
+    number_at,
+    short_loops,
+    store,
+)
+from sidesway.tasks.engines.fast.layout import AHEAD, NOW, System
 from sidesway.tasks.engines.fast.pointers import reference
 from sidesway.tasks.engines.fast.segment import line
 from sidesway.tasks.engines.fast.sweep import sweep
@@ -18,34 +29,37 @@ _FEWEST_RELAXATIONS, _MOST_RELAXATIONS = 10, 100_000
 
 
 @entry
-def run(arrays: System, drive: Floats, scale: float, drift_limit: float) -> bool:
-    """Take a step for each value of `drive`, and say whether all that were tried converged.
+def run(arrays: System) -> bool:
+    """Take a step for each value at the clock's `drive`, and say whether all that were tried held.
 
-    The values, times `scale`, are the loads' factor or, in a pushover, the displacement that the
-    loads work through. It stops early once a story's drift ratio passes the limit.
+    The values, times its `scale`, are the loads' factor or, in a pushover, the displacement that
+    the loads work through. It stops early once a story's drift ratio passes the `limit`.
 
     Once the clock has a resting rate the ground is still, and the values weigh the drifts.
     """
+    short_loops()
     system = reference(arrays)
     clock = system.clock[0]
     if clock.resting_rate:
         _change_rate(system, clock.resting_rate)
-    for value in drive:
+    for index in range(clock.length):
+        value = number_at(clock.drive + 8 * index)
         if clock.pushing:
-            clock.target = scale * value
+            clock.target = clock.scale * value
         elif clock.resting_rate:
             clock.factor, clock.recoil = clock.factor * clock.recoil, 0.0
         else:
-            clock.factor = scale * value
-        _gather(system)
+            clock.factor = clock.scale * value
+        gather(system, AHEAD)
         _correct(system)
-        if sweep(system, True) > SLACK:
-            if not _change_segments(system):
+        alarms = sweep(system)
+        if alarms:
+            if not _change_segments(system, alarms):
                 return False
             commit(system)
         if not _advance(system, value):
             return False
-        if clock.peak > drift_limit:
+        if clock.peak > clock.limit:
             break
     return True
 
@@ -59,28 +73,35 @@ def _change_rate(system: System, rate: float) -> None:
     before = 2 / (1 - clock.fading)
     after = 1 + (before - 1) * rate / clock.rate
     for row in range(system.springs.size):
-        memory = system.springs[row].memory
-        store(memory, past, load(memory, past) + (load(memory, 0) + load(memory, LANES)) * gain)
+        _rescale(system.springs[row].memory, past, gain)
     for row in range(system.members.size):
         members = system.members[row]
-        memory = members.axial_memory
-        store(memory, past, load(memory, past) + (load(memory, 0) + load(memory, LANES)) * gain)
-        store(members.beam, 0, load(members.beam, 0) * (after / before))
+        _rescale(members.axial_memory, past, gain)
+        store(members.beam, 0, load_wide(members.beam, 0) * (after / before))
         store(members.axial, 0, load(members.axial, 0) * (after / before))
     clock.rate, clock.fading = rate, 1 - 2 / after
     refresh(system)
-    sweep(system, False)
+    sweep(system)
+    for row in range(system.members.size):
+        members = system.members[row]
+        for forces in (members.near_moment, members.far_moment, members.tension):
+            store(forces, AHEAD, load_wide(forces, NOW))
+
+
+@inline
+def _rescale(memory: Floats, past: int, gain: float) -> None:
+    both = load_wide(memory, 0) + load_wide(memory, WIDE)
+    store(memory, past, load_wide(memory, past) + both * gain)
 
 
 @spliced
-def _change_segments(system: System) -> bool:
+def _change_segments(system: System, alarms: int) -> bool:
     """Finish a step in which a spring has left its segment.
 
     Where Newton's method fails, the elastic stiffness brings it ever closer starting points.
     """
-    for index in range(system.residual.size):
-        system.residual[index] = 0.0
-    if not cross_over(system, system.sites.size):
+    _clear(system.residual)
+    if not cross_over(system, alarms, system.sites.size):
         return True
     relaxations = _FEWEST_RELAXATIONS
     while not _newton(system):
@@ -88,7 +109,6 @@ def _change_segments(system: System) -> bool:
             return False
         _relax(system, relaxations)
         relaxations *= 10
-    sweep(system, True)
     return True
 
 
@@ -97,10 +117,10 @@ def _newton(system: System) -> bool:
     """Iterate until every spring is on its segment and the forces, summed afresh, balance."""
     for iteration in range(_NEWTON_ITERATIONS):
         _correct(system)
-        excess = sweep(system, False)
-        _gather(system)
-        if excess > SLACK:
-            cross_over(system, system.sites.size if iteration < _TOGETHER else 1)
+        alarms = sweep(system)
+        gather(system, NOW)
+        if alarms:
+            cross_over(system, alarms, system.sites.size if iteration < _TOGETHER else 1)
         elif _balanced(system):
             return True
         else:
@@ -116,34 +136,32 @@ def _relax(system: System, iterations: int) -> None:
     That finds an equilibrium even where a hinge snaps through, though slowly.
     """
     past = system.clock[0].past
-    for index in range(system.displacements.size):
-        system.displacements[index] = 0.0
+    _clear(system.displacements)
     for row in range(system.springs.size):
-        springs = system.springs[row]
-        for lane in range(LANES):
-            springs.rotation[LANES - past + lane] = springs.rotation[past + lane]
+        rotation = system.springs[row].rotation
+        store(rotation, WIDE - past, load_wide(rotation, past))
     for iteration in range(iterations + 1):
         last = iteration == iterations
         _set_lines(system, not last)
         if iteration == 0 or last:
             refresh(system)
-        sweep(system, False)
-        _gather(system)
+        sweep(system)
+        gather(system, NOW)
         if not last:
             _correct(system)
-            sweep(system, False)
+            sweep(system)
 
 
 @called
 def _set_lines(system: System, elastic: bool) -> None:
     """Put each spring on its true segment, or on an elastic line through the same point."""
-    trial = LANES - system.clock[0].past
+    trial = WIDE - system.clock[0].past
     for row in range(system.springs.size):
-        for lane in range(LANES):
-            stiffness = system.sites[row * LANES + lane].stiffness
+        for lane in range(WIDE):
+            stiffness = system.sites[row * WIDE + lane].stiffness
             if stiffness:
                 rotation = system.springs[row].rotation[trial + lane]
-                piece = segment_at(system, row, lane, rotation)
+                piece = segment_at(system, row * WIDE + lane, rotation)
                 if elastic:
                     moment = piece.slope * rotation + piece.intercept
                     piece = line(rotation, moment, stiffness, -math.inf, math.inf)
@@ -151,30 +169,23 @@ def _set_lines(system: System, elastic: bool) -> None:
 
 
 @inline
-def _gather(system: System) -> None:
-    """Collect the unbalanced forces, with the floors' loads, inertia and damping."""
-    clock, residual = system.clock[0], system.residual
-    forces, runs = system.forces, system.runs
-    # Lanes past the frame's edge hold zeros, which the next run or a lateral force overwrites.
-    for index in range(runs.size):
-        store(residual, runs[index].unknown, load(forces, runs[index].position))
-    for level in range(1, system.floors.size):
-        floor = system.floors[level]
-        velocity, acceleration = _newmark(floor, system.displacements[floor.lateral], clock.rate)
-        resisting = floor.mass * (acceleration + clock.mass_damping * velocity)
-        residual[floor.unknown] = forces[floor.lateral] + floor.load * clock.factor - resisting
+def _clear(vector: Floats) -> None:
+    for at in range(0, vector.size, WIDE):
+        store(vector, at, fill_wide(0.0))
 
 
 @inline
 def _balanced(system: System) -> bool:
-    balanced = True
-    for index in range(system.tangent.width, system.residual.size):
-        balanced &= abs(system.residual[index]) <= system.tolerances[index]
-    return balanced
+    unbalanced = 0
+    for at in range(system.tangent.width, system.tangent.blocks * system.tangent.width, WIDE):
+        force = load_wide(system.residual, at)
+        unbalanced |= beyond(maximum(force, 0.0 - force), load_wide(system.tolerances, at))
+    return not unbalanced
 
 
 @called
 def _correct(system: System) -> None:
+    short_loops()
     solve(system.tangent, system.residual, system.solution)
     _move(system, 1.0)
     if system.clock[0].pushing:
@@ -183,35 +194,25 @@ def _correct(system: System) -> None:
 
 @inline
 def _move(system: System, multiple: float) -> None:
-    moved, solution, runs, floors = (
-        system.displacements,
-        system.solution,
-        system.runs,
-        system.floors,
-    )
-    for index in range(runs.size):
-        position = runs[index].position
-        change = load(solution, runs[index].unknown) * multiple
-        store(moved, position, load(moved, position) + change)
-    for level in range(1, floors.size):
-        moved[floors[level].lateral] += multiple * solution[floors[level].unknown]
+    moved, solution, width = system.displacements, system.solution, system.tangent.width
+    for at in range(width, system.tangent.blocks * width, WIDE):
+        store(moved, at, load_wide(moved, at) + load_wide(solution, at) * multiple)
 
 
 @called
 def _hold_target(system: System) -> None:
     """Change the loads so that the displacement they work through reaches its target."""
     clock = system.clock[0]
-    for index in range(system.residual.size):
-        system.residual[index] = 0.0
+    _clear(system.residual)
     for level in range(1, system.floors.size):
         floor = system.floors[level]
-        system.residual[floor.unknown] = floor.load
+        system.residual[floor.lateral] = floor.load
     solve(system.tangent, system.residual, system.solution)
     missing, per_load = clock.target, 0.0
     for level in range(1, system.floors.size):
         floor = system.floors[level]
         missing -= floor.load * system.displacements[floor.lateral]
-        per_load += floor.load * system.solution[floor.unknown]
+        per_load += floor.load * system.solution[floor.lateral]
     clock.factor += missing / per_load
     _move(system, missing / per_load)
 
@@ -231,7 +232,7 @@ def _advance(system: System, weight: float) -> bool:
     for level in range(1, system.floors.size):
         floor = system.floors[level]
         moved = system.displacements[floor.lateral]
-        floor.velocity, floor.acceleration = _newmark(floor, moved, clock.rate)
+        floor.velocity, floor.acceleration = newmark(floor, moved, clock.rate)
         floor.displacement = moved
         drift = (moved - below) * floor.per_height
         peak, below = max(peak, abs(drift)), moved
@@ -240,7 +241,7 @@ def _advance(system: System, weight: float) -> bool:
         else:
             velocity = floor.velocity + ground.velocity
             _note_peaks(floor, drift, velocity, floor.acceleration + shaking)
-    clock.peak, clock.past = peak, LANES - clock.past
+    clock.peak, clock.past = peak, WIDE - clock.past
     clock.steps += 1
     return True
 
@@ -250,10 +251,3 @@ def _note_peaks(floor: Row, drift: float, velocity: float, acceleration: float) 
     floor.peak_drift = max(floor.peak_drift, abs(drift))
     floor.peak_velocity = max(floor.peak_velocity, abs(velocity))
     floor.peak_acceleration = max(floor.peak_acceleration, abs(acceleration))
-
-
-@inline
-def _newmark(floor: Row, displacement: float, rate: float) -> tuple[float, float]:
-    """Velocity and acceleration by the average acceleration rule, with rate = 2 / dt."""
-    velocity = rate * (displacement - floor.displacement) - floor.velocity
-    return velocity, rate * (velocity - floor.velocity) - floor.acceleration

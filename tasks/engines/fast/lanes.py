@@ -4,15 +4,25 @@ They are LLVM's portable vectors, which become AVX2, AVX-512 or NEON as the proc
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
+
+from llvmlite import binding
 
 from sidesway.tasks.engines.fast.deferred import cgutils, intrinsic, ir, own_types, types
 
-# Members are taken four at a time, which is a row of columns in most frames; matrices by eight.
+# Joints are taken four at a time, which is a floor of most frames; members and matrices by eight.
 LANES = 4
 WIDE = 8
 
 Vector = Any
+
+
+def has_wide_registers() -> bool:
+    """Whether one register of this processor holds eight doubles."""
+    with suppress(RuntimeError):  # LLVM cannot tell on every system.
+        return bool(binding.get_host_cpu_features().get("avx512f"))
+    return False
 
 
 def _index(value: int) -> Any:
@@ -24,15 +34,17 @@ def _shuffle(builder: Any, first: Any, second: Any, lanes: Any) -> Any:
     return builder.shuffle_vector(first, second, mask)
 
 
+def spread(builder: Any, number: Any, width: int) -> Any:
+    """The code that puts a double in every lane."""
+    empty = ir.Constant(ir.VectorType(ir.DoubleType(), width), ir.Undefined)
+    return _shuffle(builder, builder.insert_element(empty, number, _index(0)), empty, [0] * width)
+
+
 def _spread(context: Any, builder: Any, value: Any, given: Any, vector: Any) -> Any:
     """A vector as it is, or a number in every lane."""
     if given == vector:
         return value
-    empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
-    first = builder.insert_element(
-        empty, context.cast(builder, value, given, types.float64), _index(0)
-    )
-    return _shuffle(builder, first, empty, [0] * vector.width)
+    return spread(builder, context.cast(builder, value, given, types.float64), vector.width)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Any) -> Any:
@@ -93,6 +105,14 @@ def shifted(typing: Any, earlier: Any, vector: Any) -> Any:
         return _shuffle(builder, arguments[0], arguments[1], lanes)
 
     return vector(earlier, vector), build
+
+
+@intrinsic
+def joined(typing: Any, first: Any, second: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _shuffle(builder, arguments[0], arguments[1], range(2 * first.width))
+
+    return own_types.Vector(2 * first.width)(first, second), build
 
 
 @intrinsic
@@ -185,7 +205,34 @@ def choose(typing: Any, bits: Any, chosen: Any, other: Any) -> Any:
     return chosen(types.int64, chosen, other), build
 
 
+@intrinsic
+def short_loops(typing: Any) -> Any:
+    """Keep LLVM from unrolling the calling function's loops, which would only slow them."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.function.attributes.add("optsize")
+        return context.get_dummy_value()
+
+    return types.none(), build
+
+
+@intrinsic
+def lowest_bit(typing: Any, bits: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(1))
+
+    return types.int64(types.int64), build
+
+
+@intrinsic
+def number_at(typing: Any, address: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(builder.inttoptr(arguments[0], ir.DoubleType().as_pointer()))
+
+    return types.float64(types.int64), build
+
+
 maximum, minimum = _lanewise(_larger), _lanewise(_smaller)
-total, largest = _across(_fused("fadd")), _across(_larger)
+total = _across(_fused("fadd"))
 # What Python's operators do to vectors, by LLVM's names.
 ARITHMETIC = {name: _lanewise(_fused(name)) for name in ("fadd", "fsub", "fmul", "fdiv")}

@@ -1,8 +1,9 @@
 """The arrays that the kernel works on.
 
 A *cell* is `LANES` neighboring joints of one floor, with the columns below them and the beams to
-their right. It has two rows of `members` and five of `springs`, each holding a value a lane. Lanes
-past the frame's edge have no stiffness.
+their right. A row of `members` holds a cell's columns in its first lanes and its beams in the rest.
+The cell has three rows of `springs`. Lanes past the frame's edge have no stiffness, and nor have
+the cells of the ground and of a floor above the roof, which spare the kernel those special cases.
 """
 
 from typing import NamedTuple
@@ -11,57 +12,64 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sidesway.tasks.arrays import Floats, Integers
-from sidesway.tasks.engines.fast.lanes import LANES
+from sidesway.tasks.engines.fast.lanes import LANES, WIDE
 
 Table = NDArray[np.void]
 
-# A cell's rows, in order. Member row m has its springs in rows 2m and 2m + 1.
-COLUMNS, BEAMS, MEMBERS_PER_CELL = 0, 1, 2
-PANELS, SPRINGS_PER_CELL = 4, 5
+# The first lane of each kind of member.
+COLUMNS, BEAMS = 0, LANES
+# A cell's rows of springs: at its members' left or lower ends, at their others, and in its joints.
+NEAR, FAR, PANELS, SPRINGS_PER_CELL = 0, 1, 2, 3
+# The most unknowns that move one spring.
+TERMS = 6
 
 
-def _lanes(*names: str, copies: int = 1) -> list[tuple[str, str, int]]:
-    return [(name, "f8", copies * LANES) for name in names]
+def _lanes(*names: str, size: int = WIDE) -> list[tuple[str, str, int]]:
+    return [(name, "f8", size) for name in names]
 
 
 # Fields with two copies hold the last converged step at `clock.past`, and the next beside it.
 SPRINGS = np.dtype(
-    _lanes("slope", "intercept", "low", "high", "heading") + _lanes("rotation", "memory", copies=2)
+    _lanes("slope", "intercept", "low", "high", "heading")
+    + _lanes("rotation", "memory", size=2 * WIDE)
 )
 MEMBERS = np.dtype(
     # The elastic beam, with its damping, has the stiffness beam · [[2, 1], [1, 2]]. The three
     # flexibilities are the inverse of that plus the springs' slopes.
     _lanes("beam", "near_flexibility", "far_flexibility", "cross_flexibility")
-    + _lanes("sway", "near_arm", "far_arm", "axial")
-    + _lanes("axial_memory", copies=2)
+    + _lanes("sway", "near_arm", "far_arm")
+    + _lanes("axial", "panel_moment", size=LANES)
+    + _lanes("axial_memory", size=2 * WIDE)
+    # Each at `NOW`, and at `AHEAD` as these displacements would leave it at the next step's start.
+    + _lanes("near_moment", "far_moment", "tension", size=2 * WIDE)
 )
+NOW, AHEAD = 0, WIDE
 FLOOR = np.dtype(
     [(name, "f8") for name in ("mass", "load", "leaning", "per_height")]
     + [(name, "f8") for name in ("displacement", "velocity", "acceleration")]
     # The peaks and the resting drift are of the story below, and of the floor's absolute motion.
     + [(name, "f8") for name in ("peak_drift", "peak_velocity", "peak_acceleration", "rest")]
-    + [("start", "i8"), ("lateral", "i8"), ("unknown", "i8")]
+    # Its first unknown, and its last.
+    + [("start", "i8"), ("lateral", "i8")]
 )
-# One spring's place in the frame: six unknowns, from its own end's rotation and the other's, what
-# each adds to its member's chord rotation, and their highest block and rows in that.
+# One spring's place in the frame. A unit of each of its `unknowns` turns its own end of the member
+# from the chord by `own`, and the other end by `other`. `block` is the highest that they are in,
+# and `rows` are where they start in its matrices. `highest` is 1 for those, and 0 for any below.
 SITE = np.dtype(
     [
-        ("unknowns", "i8", 6),
-        ("chord", "f8", 6),
-        ("block", "i8"),
-        ("first", "i8"),
-        ("last", "i8"),
+        *_lanes("own", "other", "highest"),
+        ("unknowns", "i4", TERMS),
+        ("rows", "i4", TERMS),
         ("stiffness", "f8"),
-        ("touched", "?"),
+        ("block", "i4"),
+        ("slot", "i4"),  # in `touched`, from 1
     ],
     align=True,
 )
-# Where a cell's unknowns of one kind start, among the displacements and among the unknowns.
-RUN = np.dtype([("position", "i8"), ("unknown", "i8")])
 CLOCK = np.dtype(
     [(name, "f8") for name in ("rate", "mass_damping", "fading", "factor", "target", "peak")]
-    + [(name, "f8") for name in ("gravity", "resting_rate", "recoil")]
-    + [(name, "i8") for name in ("past", "touched", "steps")]
+    + [(name, "f8") for name in ("gravity", "resting_rate", "recoil", "scale", "limit")]
+    + [(name, "i8") for name in ("drive", "length", "past", "touched", "steps")]
     # How far a floor's vertical displacements and beam rotations are from its column rotations.
     + [(name, "i8") for name in ("cells", "vertical", "beam_rotation")]
     + [("pushing", "?")],
@@ -74,8 +82,8 @@ class Factors(NamedTuple):
 
     inverse: Floats
     carry: Floats
+    rows: NDArray[np.int32]  # where each starts in a block
     blocks: int
-    rows: int
     width: int
 
 
@@ -87,16 +95,16 @@ class System(NamedTuple):
     members: Table
     springs: Table
     sites: Table
+    alarms: Integers  # cells with a spring off its segment: the first spring << 32, and a bit each
     touched: Integers  # the springs whose segment has changed in this step
-    hinges: Table  # as of the last converged step
-    trial_hinges: Table
+    hinges: Table
+    converged_hinges: Table  # those that are touched, as of the last step
     panels: Table
-    displacements: Floats  # laid out for the cells
-    forces: Floats
-    runs: Table
-    tolerances: Floats  # from here on, laid out for the factors
+    displacements: Floats  # from here on, laid out for the factors
+    tolerances: Floats
     residual: Floats
     solution: Floats
     direction: Floats
+    weights: Floats
     tangent: Factors
     elastic: Factors

@@ -1,173 +1,137 @@
-"""One pass over the frame: from displacements to spring rotations and forces on the joints."""
+"""One pass over the members: from displacements to spring rotations and end forces."""
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.fast.jit import Row, called, inline
 from sidesway.tasks.engines.fast.lanes import (
     LANES,
+    WIDE,
     Vector,
+    beyond,
     fill,
-    largest,
+    fill_wide,
+    joined,
     load,
+    load_wide,
     maximum,
-    shifted,
+    short_loops,
     store,
-    total,
 )
 from sidesway.tasks.engines.fast.layout import (
-    BEAMS,
-    COLUMNS,
-    MEMBERS_PER_CELL,
+    AHEAD,
+    FAR,
+    NEAR,
+    NOW,
     PANELS,
     SPRINGS_PER_CELL,
     System,
 )
 
+# Segments overlap by this much rotation, so that rounding cannot rock a spring between two.
+SLACK = 1e-12
+
 
 @called
-def sweep(system: System, ahead: bool) -> float:
-    """Fill `forces`, and return how far the worst spring is outside its segment.
+def sweep(system: System) -> int:
+    """Find the members' forces, and count the `alarms`.
 
-    With `ahead`, the forces are those that these displacements would leave at the start of the next
-    step. Most steps change no segment, and so need only this one pass.
+    The forces that the next step would start with are found too. Most steps change no segment, and
+    so need only this one pass.
     """
-    clock, moved, forces = system.clock[0], system.displacements, system.forces
-    members, springs = system.members, system.springs
+    short_loops()
+    clock, moved, floors = system.clock[0], system.displacements, system.floors
+    members, springs, alarms = system.members, system.springs, system.alarms
     past, fading, vertical, beam = clock.past, clock.fading, clock.vertical, clock.beam_rotation
-    worst = earlier_moment = earlier_shear = earlier_swing = fill(0.0)
-    cell = 0
-    for level in range(1, system.floors.size):
-        floor, lower = system.floors[level], system.floors[level - 1]
-        drift, shears = moved[floor.lateral] - moved[lower.lateral], fill(0.0)
-        for group in range(clock.cells):
-            here, below = floor.start + group * LANES, lower.start + group * LANES
-            columns = members[cell * MEMBERS_PER_CELL + COLUMNS]
-            beams = members[cell * MEMBERS_PER_CELL + BEAMS]
-            first = cell * SPRINGS_PER_CELL
+    cell = cells = clock.cells
+    count = 0
+    for level in range(1, floors.size):
+        floor, lower = floors[level], floors[level - 1]
+        here, below = floor.start, lower.start
+        sway = fill(moved[lower.lateral] - moved[floor.lateral])
+        for _ in range(cells):
+            row, first = members[cell], cell * SPRINGS_PER_CELL
             column_turn, beam_turn = load(moved, here), load(moved, here + beam)
             height = load(moved, here + vertical)
-
-            chord = _chord(columns, fill(-drift), load(moved, below + beam), beam_turn)
-            ends = load(moved, below) - chord, column_turn - chord
-            foot, head, excess = _bend(
-                columns, springs[first], springs[first + 1], ends, past, fading, ahead
+            chord = (
+                load_wide(row.sway, 0) * joined(sway, height - load(moved, here + vertical + 1))
+                - load_wide(row.near_arm, 0) * joined(load(moved, below + beam), column_turn)
+                - load_wide(row.far_arm, 0) * joined(beam_turn, load(moved, here + 1))
             )
-            worst = maximum(worst, excess)
-            tension = _stretch(columns, height - load(moved, below + vertical), past, fading, ahead)
-            both = foot + head
-            shears += both * load(columns.sway, 0)
-            _subtract(forces, below, foot)
-            _subtract(forces, below + beam, both * load(columns.near_arm, 0))
-            store(forces, below + vertical, load(forces, below + vertical) + tension)
-            on_beam_turn = both * load(columns.far_arm, 0)
-
-            sag = height - load(moved, here + vertical + 1)
-            chord = _chord(beams, sag, column_turn, load(moved, here + 1))
-            ends = beam_turn - chord, load(moved, here + beam + 1) - chord
-            left, right, excess = _bend(
-                beams, springs[first + 2], springs[first + 3], ends, past, fading, ahead
-            )
-            worst = maximum(worst, excess)
-            both = left + right
-            shear, swing = both * load(beams.sway, 0), both * load(beams.far_arm, 0)
-            # A beam's right end acts on the next lane's joint.
-            on_beam_turn += left + shifted(earlier_moment, right)
-            on_column_turn = head + both * load(beams.near_arm, 0) + shifted(earlier_swing, swing)
-            store(forces, here + vertical, shear - shifted(earlier_shear, shear) - tension)
-            earlier_moment, earlier_shear, earlier_swing = right, shear, swing
-
+            near = joined(load(moved, below), beam_turn) - chord
+            far = joined(column_turn, load(moved, here + beam + 1)) - chord
+            left = _bend(row, springs[first + NEAR], springs[first + FAR], near, far, past, fading)
+            _stretch(row, height - load(moved, below + vertical), past, fading)
             if beam:
-                moment, excess = _spring(springs[first + PANELS], column_turn - beam_turn, past)
-                worst = maximum(worst, excess)
-                store(forces, here + beam, moment - on_beam_turn)
-                store(forces, here, 0.0 - moment - on_column_turn)
-            else:
-                store(forces, here, 0.0 - on_beam_turn - on_column_turn)
-            cell += 1
-        story_shear = total(shears) + floor.leaning * drift
-        forces[floor.lateral] = -story_shear
-        forces[lower.lateral] += story_shear
-    return largest(worst)
-
-
-@inline
-def outside(springs: Row, rotation: Vector, past: int) -> Vector:
-    """How far each rotation is beyond its segment's ends, or back against its heading."""
-    beyond = maximum(load(springs.low, 0) - rotation, rotation - load(springs.high, 0))
-    return maximum(beyond, load(springs.heading, 0) * (load(springs.rotation, past) - rotation))
-
-
-@inline
-def _chord(members: Row, translation: Vector, near_swing: Vector, far_swing: Vector) -> Vector:
-    return (
-        load(members.sway, 0) * translation
-        - load(members.near_arm, 0) * near_swing
-        - load(members.far_arm, 0) * far_swing
-    )
+                left |= _shear(row, springs[first + PANELS], column_turn - beam_turn, past)
+            alarms[count] = first * WIDE << 32 | left
+            count += left != 0
+            cell, here, below = cell + 1, here + LANES, below + LANES
+    return count
 
 
 @inline
 def _bend(
-    members: Row,
-    near: Row,
-    far: Row,
-    ends: tuple[Vector, Vector],
-    past: int,
-    fading: float,
-    ahead: bool,
-) -> tuple[Vector, Vector, Vector]:
-    """The end moments of members whose ends turn so far from their chords."""
-    beam, both = load(members.beam, 0), ends[0] + ends[1]
+    members: Row, near: Row, far: Row, near_end: Vector, far_end: Vector, past: int, fading: float
+) -> int:
+    """Turn the members' ends so far from their chords, and give a bit for each alarm."""
+    beam, both = load_wide(members.beam, 0), near_end + far_end
+    near_memory, far_memory = load_wide(near.memory, past), load_wide(far.memory, past)
+    near_slope, far_slope = load_wide(near.slope, 0), load_wide(far.slope, 0)
+    near_intercept, far_intercept = load_wide(near.intercept, 0), load_wide(far.intercept, 0)
     near_rotation, far_rotation = _flex(
         members,
-        beam * (both + ends[0]) - (load(near.memory, past) + load(near.intercept, 0)),
-        beam * (both + ends[1]) - (load(far.memory, past) + load(far.intercept, 0)),
+        beam * (both + near_end) - (near_memory + near_intercept),
+        beam * (both + far_end) - (far_memory + far_intercept),
     )
-    near_moment, near_excess = _spring(near, near_rotation, past)
-    far_moment, far_excess = _spring(far, far_rotation, past)
-    if ahead:
-        near_back, far_back = _flex(
-            members,
-            _remember(near.memory, near_moment, past, fading),
-            _remember(far.memory, far_moment, past, fading),
-        )
-        near_moment -= load(near.slope, 0) * near_back
-        far_moment -= load(far.slope, 0) * far_back
-    return near_moment, far_moment, maximum(near_excess, far_excess)
+    near_moment = near_slope * near_rotation + near_intercept
+    far_moment = far_slope * far_rotation + far_intercept
+    near_back, far_back = _flex(
+        members,
+        _remember(near.memory, near_memory, near_moment, past, fading),
+        _remember(far.memory, far_memory, far_moment, past, fading),
+    )
+    store(members.near_moment, AHEAD, near_moment - near_slope * near_back)
+    store(members.far_moment, AHEAD, far_moment - far_slope * far_back)
+    store(members.near_moment, NOW, near_moment)
+    store(members.far_moment, NOW, far_moment)
+    return _turn(near, near_rotation, past) | _turn(far, far_rotation, past) << WIDE
 
 
 @inline
 def _flex(members: Row, near: Vector, far: Vector) -> tuple[Vector, Vector]:
-    cross = load(members.cross_flexibility, 0)
+    cross = load_wide(members.cross_flexibility, 0)
     return (
-        load(members.near_flexibility, 0) * near + cross * far,
-        load(members.far_flexibility, 0) * far + cross * near,
+        load_wide(members.near_flexibility, 0) * near + cross * far,
+        load_wide(members.far_flexibility, 0) * far + cross * near,
     )
 
 
 @inline
-def _spring(springs: Row, rotation: Vector, past: int) -> tuple[Vector, Vector]:
-    excess = outside(springs, rotation, past)
-    store(springs.rotation, LANES - past, rotation)
-    return load(springs.slope, 0) * rotation + load(springs.intercept, 0), excess
+def _turn(springs: Row, rotation: Vector, past: int) -> int:
+    """A bit for each rotation that is beyond its segment's ends, or back against its heading."""
+    out = maximum(load_wide(springs.low, 0) - rotation, rotation - load_wide(springs.high, 0))
+    back = load_wide(springs.heading, 0) * (load_wide(springs.rotation, past) - rotation)
+    store(springs.rotation, WIDE - past, rotation)
+    return beyond(maximum(out, back), fill_wide(SLACK))
 
 
 @inline
-def _stretch(columns: Row, elongation: Vector, past: int, fading: float, ahead: bool) -> Vector:
-    tension = load(columns.axial, 0) * elongation - load(columns.axial_memory, past)
-    if ahead:
-        tension -= _remember(columns.axial_memory, tension, past, fading)
-    return tension
+def _shear(members: Row, panels: Row, strain: Vector, past: int) -> int:
+    store(members.panel_moment, 0, load(panels.slope, 0) * strain + load(panels.intercept, 0))
+    return _turn(panels, joined(strain, fill(0.0)), past) << PANELS * WIDE
 
 
 @inline
-def _remember(memory: Floats, force: Vector, past: int, fading: float) -> Vector:
+def _stretch(members: Row, elongation: Vector, past: int, fading: float) -> None:
+    memory = load(members.axial_memory, past)
+    tension = load(members.axial, 0) * elongation - memory
+    ahead = tension - _remember(members.axial_memory, memory, tension, past, fading)
+    store(members.tension, AHEAD, ahead)
+    store(members.tension, NOW, tension)
+
+
+@inline
+def _remember(memory: Floats, before: Vector, force: Vector, past: int, fading: float) -> Vector:
     """Store what a damped elastic force leaves for the next step, and return the change in that."""
-    before = load(memory, past)
     after = force + fading * (force + before)
-    store(memory, LANES - past, after)
+    store(memory, WIDE - past, after)
     return after - before
-
-
-@inline
-def _subtract(forces: Floats, position: int, force: Vector) -> None:
-    store(forces, position, load(forces, position) - force)

@@ -6,11 +6,11 @@ forces there a little more moment, both carried over from the last step.
 """
 
 from sidesway.tasks.engines.fast.jit import called, inline
-from sidesway.tasks.engines.fast.lanes import beyond, choose
+from sidesway.tasks.engines.fast.lanes import beyond, choose, short_loops
 from sidesway.tasks.engines.general.kernel.factor import require
 from sidesway.tasks.engines.general.kernel.layout import FIXING, System
 from sidesway.tasks.engines.general.kernel.terms import gather, span
-from sidesway.tasks.engines.general.kernel.vectors import LANES, fill, get, load, put, short_loops
+from sidesway.tasks.engines.general.kernel.vectors import LANES, fill, get, load, put
 
 # Radians.
 _FARTHEST = 0.04

@@ -1,10 +1,10 @@
 """What is kept of the steps that converge: the stories' drifts and the floors' motion."""
 
 from sidesway.tasks.engines.fast.jit import Row, called, inline
-from sidesway.tasks.engines.fast.lanes import Vector, choose, maximum
+from sidesway.tasks.engines.fast.lanes import Vector, choose, maximum, short_loops
 from sidesway.tasks.engines.general.kernel.layout import System
 from sidesway.tasks.engines.general.kernel.terms import gather, span
-from sidesway.tasks.engines.general.kernel.vectors import fill, get, put, short_loops, size_of
+from sidesway.tasks.engines.general.kernel.vectors import fill, get, put, size_of
 
 
 @called

@@ -8,7 +8,14 @@ with one that would cost digits, is factored afresh. No lane's bits depend on wh
 from typing import Any
 
 from sidesway.tasks.engines.fast.jit import called, inline
-from sidesway.tasks.engines.fast.lanes import beyond, choose, maximum, store
+from sidesway.tasks.engines.fast.lanes import (
+    beyond,
+    choose,
+    lowest_bit,
+    maximum,
+    short_loops,
+    store,
+)
 from sidesway.tasks.engines.general.kernel.layout import (
     FACTORING,
     FIXING,
@@ -17,16 +24,7 @@ from sidesway.tasks.engines.general.kernel.layout import (
     System,
 )
 from sidesway.tasks.engines.general.kernel.terms import span
-from sidesway.tasks.engines.general.kernel.vectors import (
-    LANES,
-    fill,
-    get,
-    load,
-    lowest_bit,
-    put,
-    short_loops,
-    size_of,
-)
+from sidesway.tasks.engines.general.kernel.vectors import LANES, fill, get, load, put, size_of
 
 # Updates before rounding is cleared out, and the most by which one may scale a pivot.
 _OLDEST, _STEEPEST = 512, 1e6

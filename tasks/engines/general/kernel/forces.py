@@ -5,10 +5,10 @@ reversed. The forces are summed in each unknown's `change`.
 """
 
 from sidesway.tasks.engines.fast.jit import Row, called, inline
-from sidesway.tasks.engines.fast.lanes import Vector, choose, store
+from sidesway.tasks.engines.fast.lanes import Vector, choose, short_loops, store
 from sidesway.tasks.engines.general.kernel.layout import System
 from sidesway.tasks.engines.general.kernel.terms import gather, scatter, span
-from sidesway.tasks.engines.general.kernel.vectors import LANES, fill, get, load, put, short_loops
+from sidesway.tasks.engines.general.kernel.vectors import LANES, fill, get, load, put
 
 
 @called

@@ -5,9 +5,9 @@ of a backbone it could also leap to an equilibrium in which sound hinges are bro
 """
 
 from sidesway.tasks.engines.fast.jit import called, inline
+from sidesway.tasks.engines.fast.lanes import short_loops
 from sidesway.tasks.engines.general.kernel.layout import System
 from sidesway.tasks.engines.general.kernel.springs import misfit, note_of, touched
-from sidesway.tasks.engines.general.kernel.vectors import short_loops
 
 _CLOSE_ENOUGH, _MOST_HALVINGS, _NARROWEST = 0.1, 90, 1e-7
 # A jump is at least this share of a spring's largest force. The line across it is this many times

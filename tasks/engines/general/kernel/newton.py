@@ -6,11 +6,11 @@ longer each time, and Newton's method goes on from where that has got to.
 """
 
 from sidesway.tasks.engines.fast.jit import called, inline
+from sidesway.tasks.engines.fast.lanes import short_loops
 from sidesway.tasks.engines.general.kernel.factor import require
 from sidesway.tasks.engines.general.kernel.layout import FACTORING, System
 from sidesway.tasks.engines.general.kernel.line_search import shorten
 from sidesway.tasks.engines.general.kernel.springs import aim, misfit, note_of, touch, touched
-from sidesway.tasks.engines.general.kernel.vectors import short_loops
 
 # Of the largest force that a spring has carried, of the run's tolerance, and of its elastic force.
 _MISFIT, _IDLE, _ROUNDING = 1e-5, 1e-2, 1e-13

@@ -1,10 +1,10 @@
 """A correction from the factor, in all lanes at once."""
 
 from sidesway.tasks.engines.fast.jit import called
-from sidesway.tasks.engines.fast.lanes import choose
+from sidesway.tasks.engines.fast.lanes import choose, short_loops
 from sidesway.tasks.engines.general.kernel.layout import System
 from sidesway.tasks.engines.general.kernel.terms import scatter, span
-from sidesway.tasks.engines.general.kernel.vectors import LANES, fill, get, load, put, short_loops
+from sidesway.tasks.engines.general.kernel.vectors import LANES, fill, get, load, put
 
 
 @called

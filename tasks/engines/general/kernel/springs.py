@@ -3,10 +3,11 @@
 import math
 
 from sidesway.tasks.engines.fast.jit import Row, called, inline
+from sidesway.tasks.engines.fast.lanes import short_loops
 from sidesway.tasks.engines.fast.rules import address_of, copy_bytes, header_at, strained
 from sidesway.tasks.engines.general.kernel.factor import stiffen
 from sidesway.tasks.engines.general.kernel.layout import System
-from sidesway.tasks.engines.general.kernel.vectors import LANES, short_loops
+from sidesway.tasks.engines.general.kernel.vectors import LANES
 
 
 @inline

@@ -5,7 +5,15 @@ goes on to its next step in the same pass.
 """
 
 from sidesway.tasks.engines.fast.jit import Row, called, entry, inline
-from sidesway.tasks.engines.fast.lanes import beyond, choose, maximum, minimum
+from sidesway.tasks.engines.fast.lanes import (
+    beyond,
+    choose,
+    lowest_bit,
+    maximum,
+    minimum,
+    number_at,
+    short_loops,
+)
 from sidesway.tasks.engines.fast.pointers import reference
 from sidesway.tasks.engines.general.kernel.arms import lever, swing
 from sidesway.tasks.engines.general.kernel.demands import note_demands
@@ -23,16 +31,7 @@ from sidesway.tasks.engines.general.kernel.newton import (
 from sidesway.tasks.engines.general.kernel.solver import correct
 from sidesway.tasks.engines.general.kernel.springs import commit, touch
 from sidesway.tasks.engines.general.kernel.terms import gather, span
-from sidesway.tasks.engines.general.kernel.vectors import (
-    LANES,
-    fill,
-    get,
-    lowest_bit,
-    number_at,
-    put,
-    short_loops,
-    size_of,
-)
+from sidesway.tasks.engines.general.kernel.vectors import LANES, fill, get, put, size_of
 from sidesway.tasks.engines.interface import Outcome
 
 _STABLE, _COLLAPSE, _LOST = map(int, (Outcome.STABLE, Outcome.COLLAPSE, Outcome.LOST))

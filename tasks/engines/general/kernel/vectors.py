@@ -3,10 +3,7 @@
 import os
 from typing import Any
 
-from llvmlite import binding
-
 from sidesway.tasks.engines.fast import lanes
-from sidesway.tasks.engines.fast.deferred import intrinsic, ir, types
 from sidesway.tasks.engines.fast.jit import inline
 from sidesway.tasks.engines.fast.lanes import Vector, maximum, store
 
@@ -15,7 +12,7 @@ def _width() -> int:
     """Any more lanes than one register has would only crowd the caches."""
     if (given := os.environ.get("SIDESWAY_LANES")) in ("4", "8"):
         return int(given)
-    return 8 if binding.get_host_cpu_features().get("avx512f") else 4
+    return 8 if lanes.has_wide_registers() else 4
 
 
 LANES = _width()
@@ -35,30 +32,3 @@ def put(field: Any, vector: Vector) -> None:
 @inline
 def size_of(vector: Vector) -> Vector:
     return maximum(vector, 0.0 - vector)
-
-
-@intrinsic
-def short_loops(typing: Any) -> Any:
-    """Keep LLVM from unrolling the calling function's loops, which would only slow them."""
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.function.attributes.add("optsize")
-        return context.get_dummy_value()
-
-    return types.none(), build
-
-
-@intrinsic
-def lowest_bit(typing: Any, bits: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(1))
-
-    return types.int64(types.int64), build
-
-
-@intrinsic
-def number_at(typing: Any, address: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(builder.inttoptr(arguments[0], ir.DoubleType().as_pointer()))
-
-    return types.float64(types.int64), build
