@@ -3,8 +3,8 @@
 Usage: python benchmarks/downstream.py [STORE]. Run it on an idle machine.
 
 STORE is a finished rc4 study from this machine. Without one the study is run first, which takes
-minutes. All that a copy derives from its cube is dropped and made again, on new workers, so that their
-imports count too.
+minutes. All that a copy derives from its cube is dropped and made again, on new workers, so
+that their imports count too.
 """
 
 import shutil

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sidesway.tasks.engines.fast.engine import FastEngine, advance
+from sidesway.tasks.engines.fast.engine import FastEngine
 from sidesway.tasks.engines.fast.history import follow
 from sidesway.tasks.engines.ground import ground_motion
 from sidesway.tasks.engines.history import Damage, History
@@ -26,9 +26,9 @@ def strong_part(name="farfield:1a", start=300, stop=900):
 
 def true_rest(model, record, scale):
     dt, ground = ground_motion(record)
-    system = FastEngine(model).at_rest(dt)
-    advance(system, np.append(ground[1:], np.zeros(round(60 / dt))), scale)
-    return np.abs(np.diff(system.floors["displacement"])) / model.story_heights
+    running = FastEngine(model).at_rest(dt)
+    running.advance(np.append(ground[1:], np.zeros(round(60 / dt))), scale)
+    return np.abs(np.diff(running.system.floors["displacement"])) / model.story_heights
 
 
 @pytest.mark.parametrize("frame", ["rc4", "steel4"])

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import sidesway
+from sidesway.tasks.engines.fast import assemble
 from sidesway.tasks.engines.fast.engine import FastEngine
 from sidesway.tasks.engines.interface import Outcome
 from sidesway.tasks.frames.build import build_model
@@ -78,3 +79,14 @@ def test_three_sigma_samples_lose_no_solution(quantities, members):
         for scale in (0.3, 0.7, 1.5, 3.0, 6.0, 12.0)
     }
     assert outcomes == {Outcome.STABLE, Outcome.COLLAPSE}
+
+
+def test_a_whole_inverse_and_one_by_floors_give_the_same_run(monkeypatch):
+    model, (record,) = build_model(read_frame("rc4")), sidesway.read_records("farfield:1a")
+    whole, pushed = FastEngine(model).respond(record, 1.5), FastEngine(model).pushover()
+    monkeypatch.setattr(assemble, "_DENSE_UNKNOWNS", 0)
+    by_floors = FastEngine(model)
+    assert 0.02 < whole.max_drift < 0.1
+    for ours, theirs in zip(whole.demands, by_floors.respond(record, 1.5).demands, strict=True):
+        assert ours == pytest.approx(theirs, rel=1e-7)
+    assert pushed.base_shear == pytest.approx(by_floors.pushover().base_shear, rel=1e-7)

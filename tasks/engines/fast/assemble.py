@@ -93,10 +93,17 @@ class _Assembler:
                     self._add_member(cell, layout.BEAMS + lane, beam_link(*place))
                 if joint.panel:
                     self._add_panel(cell, lane, joint.panel, story + 1, line)
+        floors, cells = self._floors(loads), self.members.reshape(-1, self.cells)[1:-1]
+        starts = floors["start"][:, None] + LANES * np.arange(self.cells)
+        cells["here"], cells["below"] = starts[1:], starts[:-1]
+        cells["sways"], cells["sways_below"] = (
+            floors["lateral"][1:, None],
+            floors["lateral"][:-1, None],
+        )
         springs = np.count_nonzero(self.sites["stiffness"])
         return System(
             clock=self._clock(),
-            floors=self._floors(loads),
+            floors=floors,
             members=self.members,
             springs=self.springs,
             sites=self.sites,
@@ -110,6 +117,7 @@ class _Assembler:
             residual=np.zeros(self.vector_size),
             solution=np.zeros(self.vector_size),
             direction=np.zeros(self.vector_size),
+            held=np.zeros(self.vector_size),
             weights=np.zeros(WIDE),
             tangent=self.factors,
             elastic=self.factors,

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from sidesway.tasks.engines.fast import hinges, panels
-from sidesway.tasks.engines.fast.inverse import update
+from sidesway.tasks.engines.fast import hinges, inverse, panels, whole
 from sidesway.tasks.engines.fast.jit import Row, called, inline, spliced
 from sidesway.tasks.engines.fast.lanes import WIDE, load_wide, lowest_bit, short_loops, store
 from sidesway.tasks.engines.fast.layout import FAR, NEAR, PANELS, SPRINGS_PER_CELL, TERMS, System
@@ -80,9 +79,11 @@ def segment_at(system: System, spring: int, rotation: float) -> Segment:
         system.touched[clock.touched] = spring
         clock.touched += 1
         site.slot = clock.touched
+        # Copied before it settles, since a wide load would wait for those narrow stores.
+        system.converged_hinges[site.slot - 1] = system.hinges[spring]
         _settle(system, spring, clock.past)
-        if not is_panel:
-            system.converged_hinges[site.slot - 1] = system.hinges[spring]
+        hinge = system.hinges[spring]
+        hinges.settle(system.converged_hinges[site.slot - 1], hinge.rotation, hinge.moment)
     elif not is_panel:
         system.hinges[spring] = system.converged_hinges[site.slot - 1]
     if is_panel:
@@ -129,7 +130,8 @@ def refresh(system: System) -> None:
     for index in range(system.tangent.carry.size):
         system.tangent.carry[index] = system.elastic.carry[index]
     for index in range(system.direction.size):
-        system.direction[index] = 0.0
+        system.direction[index] = system.held[index] = 0.0
+    system.clock[0].held = 0.0
     for spring in range(system.sites.size):
         stiffness, (row, lane) = system.sites[spring].stiffness, _place_of(spring)
         if not stiffness:
@@ -168,10 +170,23 @@ def _retune(system: System, spring: int, stiffer: float, jump: float) -> None:
         system.springs[2 * first + FAR - row].rotation[trial] -= cross * share * jump
         _condense(members, lane, near.slope[lane], far.slope[lane])
     store(weights, 0, load_wide(site.own, 0) * own + load_wide(site.other, 0) * other)
+    if not (stiffer or jump):
+        return
+    if whole.is_whole(system):
+        whole.update(system, stiffer * share, jump * share, site)
+    else:
+        _update_blocks(system, stiffer * share, jump * share, site)
+
+
+@called
+def _update_blocks(system: System, gain: float, load: float, site: Row) -> None:
+    short_loops()
     for index in range(TERMS):
-        system.residual[site.unknowns[index]] -= share * jump * weights[index]
-    if stiffer:
-        update(system.tangent, stiffer * share, site, weights, system.direction, system.solution)
+        system.residual[site.unknowns[index]] -= load * system.weights[index]
+    if gain:
+        inverse.update(
+            system.tangent, gain, site, system.weights, system.direction, system.solution
+        )
 
 
 def flexibilities(beam: float, near_slope: float, far_slope: float) -> tuple[float, float, float]:

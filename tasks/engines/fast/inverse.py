@@ -1,9 +1,9 @@
 """Solving with the tangent matrix, and changing it by rank one.
 
-The matrix is block tridiagonal, with a block for each floor or one for the whole of a small frame.
-Eliminated from the roof down, each block leaves a Schur complement S and its coupling C to the
-block below. `inverse` holds S⁻¹ and `carry` holds -S⁻¹C. Vectors run block by block, and
-block 0 is the ground, where values may be written but are never read.
+The matrix is block tridiagonal, with a block for each floor. A small frame's is one block, which
+whole.py solves with. Eliminated from the roof down, each block leaves a Schur complement S and its
+coupling C to the block below. `inverse` holds S⁻¹ and `carry` holds -S⁻¹C. Vectors run block by
+block, and block 0 is the ground, where values may be written but are never read.
 """
 
 from typing import Any
@@ -25,7 +25,7 @@ from sidesway.tasks.engines.fast.lanes import (
 )
 from sidesway.tasks.engines.fast.layout import TERMS, Factors
 from sidesway.tasks.engines.fast.pointers import part
-from sidesway.tasks.engines.fast.strips import add_outer, combine
+from sidesway.tasks.engines.fast.strips import add_outers, combine
 
 # Rows are taken this many at a time, so that no sum waits for the one before it.
 _ROWS = 4
@@ -93,7 +93,8 @@ def update(
         for index in range(TERMS):
             vector[site.unknowns[index]] += weights[index] * (1 - site.highest[index])
         store(weights, 0, below * load_wide(site.highest, 0))
-    _eliminate(factors, block, part(site.rows, 0, TERMS), weights, vector, scratch)
+    rows, highest = part(site.rows, 0, TERMS), part(weights, 0, TERMS)
+    _eliminate(factors, block, rows, highest, vector, scratch)
     flexibility = 0.0
     for index in range(TERMS):
         flexibility += weights[index] * scratch[site.unknowns[index]]
@@ -118,10 +119,10 @@ def _update_below(factors: Factors, top: int, gain: float, vector: Floats, scrat
 def _change(factors: Factors, block: int, gain: float, vector: Floats, scratch: Floats) -> float:
     moved = _of(factors, scratch, block)
     left = part(moved, 0, factors.rows.size)
-    add_outer(_matrix(factors, factors.inverse, block), left, moved, -gain)
+    add_outers(_matrix(factors, factors.inverse, block), (left,), (moved,), (-gain,))
     if block > 1:
         reactions = _of(factors, vector, block - 1)
-        add_outer(_matrix(factors, factors.carry, block), left, reactions, -gain)
+        add_outers(_matrix(factors, factors.carry, block), (left,), (reactions,), (-gain,))
     return gain
 
 

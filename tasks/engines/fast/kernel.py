@@ -3,10 +3,10 @@
 import math
 
 from sidesway.tasks.arrays import Floats
+from sidesway.tasks.engines.fast import inverse, whole
 from sidesway.tasks.engines.fast.events import commit, cross_over, place, refresh, segment_at
-from sidesway.tasks.engines.fast.inverse import solve
 from sidesway.tasks.engines.fast.jit import Row, called, entry, inline, spliced
-from sidesway.tasks.engines.fast.joints import gather, newmark
+from sidesway.tasks.engines.fast.joints import gather
 from sidesway.tasks.engines.fast.lanes import (
     WIDE,
     beyond,
@@ -18,10 +18,10 @@ from sidesway.tasks.engines.fast.lanes import (
     short_loops,
     store,
 )
-from sidesway.tasks.engines.fast.layout import AHEAD, NOW, System
+from sidesway.tasks.engines.fast.layout import System
 from sidesway.tasks.engines.fast.pointers import reference
 from sidesway.tasks.engines.fast.segment import line
-from sidesway.tasks.engines.fast.sweep import sweep
+from sidesway.tasks.engines.fast.sweep import look_ahead, sweep
 
 # Newton's method moves every spring that asks to, and after so many tries only one at a time.
 _TOGETHER, _NEWTON_ITERATIONS = 8, 40
@@ -50,7 +50,7 @@ def run(arrays: System) -> bool:
             clock.factor, clock.recoil = clock.factor * clock.recoil, 0.0
         else:
             clock.factor = clock.scale * value
-        gather(system, AHEAD)
+        gather(system)
         _correct(system)
         alarms = sweep(system)
         if alarms:
@@ -59,6 +59,8 @@ def run(arrays: System) -> bool:
             commit(system)
         if not _advance(system, value):
             return False
+        look_ahead(system)
+        clock.past = WIDE - clock.past
         if clock.peak > clock.limit:
             break
     return True
@@ -82,10 +84,6 @@ def _change_rate(system: System, rate: float) -> None:
     clock.rate, clock.fading = rate, 1 - 2 / after
     refresh(system)
     sweep(system)
-    for row in range(system.members.size):
-        members = system.members[row]
-        for forces in (members.near_moment, members.far_moment, members.tension):
-            store(forces, AHEAD, load_wide(forces, NOW))
 
 
 @inline
@@ -100,11 +98,12 @@ def _change_segments(system: System, alarms: int) -> bool:
 
     Where Newton's method fails, the elastic stiffness brings it ever closer starting points.
     """
-    _clear(system.residual)
+    if not whole.is_whole(system):
+        _clear(system.residual)
     if not cross_over(system, alarms, system.sites.size):
         return True
     relaxations = _FEWEST_RELAXATIONS
-    while not _newton(system):
+    while not _newton(system, relaxations == _FEWEST_RELAXATIONS):
         if relaxations > _MOST_RELAXATIONS:
             return False
         _relax(system, relaxations)
@@ -113,12 +112,20 @@ def _change_segments(system: System, alarms: int) -> bool:
 
 
 @spliced
-def _newton(system: System) -> bool:
-    """Iterate until every spring is on its segment and the forces, summed afresh, balance."""
+def _newton(system: System, crossed: bool) -> bool:
+    """Iterate until every spring is on its segment and the forces, summed afresh, balance.
+
+    `crossed` is whether springs have just moved to other segments.
+    """
     for iteration in range(_NEWTON_ITERATIONS):
-        _correct(system)
+        if crossed and whole.is_whole(system):
+            _follow_events(system)
+        else:
+            _correct(system)
         alarms = sweep(system)
-        gather(system, NOW)
+        crossed = alarms > 0
+        if not (crossed and whole.is_whole(system)):
+            gather(system)
         if alarms:
             cross_over(system, alarms, system.sites.size if iteration < _TOGETHER else 1)
         elif _balanced(system):
@@ -146,7 +153,7 @@ def _relax(system: System, iterations: int) -> None:
         if iteration == 0 or last:
             refresh(system)
         sweep(system)
-        gather(system, NOW)
+        gather(system)
         if not last:
             _correct(system)
             sweep(system)
@@ -186,10 +193,29 @@ def _balanced(system: System) -> bool:
 @called
 def _correct(system: System) -> None:
     short_loops()
-    solve(system.tangent, system.residual, system.solution)
-    _move(system, 1.0)
+    if whole.is_whole(system):
+        whole.solve(system, system.displacements)
+    else:
+        _solve_blocks(system)
+        _move(system, 1.0)
     if system.clock[0].pushing:
         _hold_target(system)
+
+
+@inline
+def _follow_events(system: System) -> None:
+    moved, direction = system.displacements, system.direction
+    for at in range(system.tangent.width, 2 * system.tangent.width, WIDE):
+        store(moved, at, load_wide(moved, at) + load_wide(direction, at))
+        store(direction, at, fill_wide(0.0))
+    if system.clock[0].pushing:
+        _hold_target(system)
+
+
+@called
+def _solve_blocks(system: System) -> None:
+    short_loops()
+    inverse.solve(system.tangent, system.residual, system.solution)
 
 
 @inline
@@ -207,7 +233,11 @@ def _hold_target(system: System) -> None:
     for level in range(1, system.floors.size):
         floor = system.floors[level]
         system.residual[floor.lateral] = floor.load
-    solve(system.tangent, system.residual, system.solution)
+    if whole.is_whole(system):
+        _clear(system.solution)
+        whole.solve(system, system.solution)
+    else:
+        _solve_blocks(system)
     missing, per_load = clock.target, 0.0
     for level in range(1, system.floors.size):
         floor = system.floors[level]
@@ -232,8 +262,10 @@ def _advance(system: System, weight: float) -> bool:
     for level in range(1, system.floors.size):
         floor = system.floors[level]
         moved = system.displacements[floor.lateral]
-        floor.velocity, floor.acceleration = newmark(floor, moved, clock.rate)
-        floor.displacement = moved
+        # Newmark's average acceleration rule, with rate = 2 / dt.
+        speed = clock.rate * (moved - floor.displacement) - floor.velocity
+        floor.acceleration = clock.rate * (speed - floor.velocity) - floor.acceleration
+        floor.displacement, floor.velocity = moved, speed
         drift = (moved - below) * floor.per_height
         peak, below = max(peak, abs(drift)), moved
         if clock.resting_rate:
@@ -241,7 +273,7 @@ def _advance(system: System, weight: float) -> bool:
         else:
             velocity = floor.velocity + ground.velocity
             _note_peaks(floor, drift, velocity, floor.acceleration + shaking)
-    clock.peak, clock.past = peak, WIDE - clock.past
+    clock.peak = peak
     clock.steps += 1
     return True
 

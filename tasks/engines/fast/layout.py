@@ -40,10 +40,12 @@ MEMBERS = np.dtype(
     + _lanes("sway", "near_arm", "far_arm")
     + _lanes("axial", "panel_moment", size=LANES)
     + _lanes("axial_memory", size=2 * WIDE)
-    # Each at `NOW`, and at `AHEAD` as these displacements would leave it at the next step's start.
-    + _lanes("near_moment", "far_moment", "tension", size=2 * WIDE)
+    # From the last sweep: how far the ends turn from the chord, and the forces.
+    + _lanes("near_turn", "far_turn", "near_moment", "far_moment")
+    + _lanes("tension", size=LANES)
+    # Its first joint's rotation and its floor's sway among the unknowns, and those a story below.
+    + [(name, "i8") for name in ("here", "below", "sways", "sways_below")]
 )
-NOW, AHEAD = 0, WIDE
 FLOOR = np.dtype(
     [(name, "f8") for name in ("mass", "load", "leaning", "per_height")]
     + [(name, "f8") for name in ("displacement", "velocity", "acceleration")]
@@ -68,7 +70,7 @@ SITE = np.dtype(
 )
 CLOCK = np.dtype(
     [(name, "f8") for name in ("rate", "mass_damping", "fading", "factor", "target", "peak")]
-    + [(name, "f8") for name in ("gravity", "resting_rate", "recoil", "scale", "limit")]
+    + [(name, "f8") for name in ("gravity", "resting_rate", "recoil", "scale", "limit", "held")]
     + [(name, "i8") for name in ("drive", "length", "past", "touched", "steps")]
     # How far a floor's vertical displacements and beam rotations are from its column rotations.
     + [(name, "i8") for name in ("cells", "vertical", "beam_rotation")]
@@ -105,6 +107,7 @@ class System(NamedTuple):
     residual: Floats
     solution: Floats
     direction: Floats
-    weights: Floats
+    held: Floats  # see whole.py; its gain is the clock's
+    weights: Floats  # of the unknowns of the spring that is changing
     tangent: Factors
     elastic: Factors

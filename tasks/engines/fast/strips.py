@@ -39,24 +39,34 @@ def combine(typing: Any, matrix: Any, rows: Any, weights: Any, out: Any, adding:
 
 
 @intrinsic
-def add_outer(typing: Any, matrix: Any, left: Any, right: Any, gain: Any) -> Any:
-    """Add gain · left rightᵀ to a matrix with an even number of rows."""
+def add_outers(typing: Any, matrix: Any, lefts: Any, rights: Any, gains: Any) -> Any:
+    """Add gain · left rightᵀ, for each in these tuples, to a matrix with an even number of rows."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        matrix, left, right = (_Span(builder, span) for span in arguments[:3])
-        gain = spread(builder, arguments[3], WIDE)
-        for column, vectors in _strips(builder, right.size):
-            scaled = [builder.fmul(right.vector(column, at), gain) for at in vectors]
-            with _pairs(builder, left.size) as indexes:
+        matrix = _Span(builder, arguments[0])
+        *sides, gains = (cgutils.unpack_tuple(builder, given) for given in arguments[1:])
+        lefts, rights = ([_Span(builder, span) for span in side] for side in sides)
+        width = rights[0].size
+        for column, vectors in _strips(builder, width):
+            scaled = [
+                [
+                    builder.fmul(right.vector(column, at), spread(builder, gain, WIDE))
+                    for at in vectors
+                ]
+                for right, gain in zip(rights, gains, strict=True)
+            ]
+            with _pairs(builder, lefts[0].size) as indexes:
                 for index in indexes:
-                    row = builder.add(builder.mul(index, right.size), column)
-                    weight = spread(builder, left.item(index), WIDE)
-                    for at, term in zip(vectors, scaled, strict=True):
-                        before = matrix.vector(row, at)
-                        matrix.put(row, at, _add_product(builder, before, term, weight))
+                    row = builder.add(builder.mul(index, width), column)
+                    weights = [spread(builder, left.item(index), WIDE) for left in lefts]
+                    for at in vectors:
+                        entries = matrix.vector(row, at)
+                        for terms, weight in zip(scaled, weights, strict=True):
+                            entries = _add_product(builder, entries, terms[at], weight)
+                        matrix.put(row, at, entries)
         return context.get_dummy_value()
 
-    return types.none(matrix, left, right, types.float64), build
+    return types.none(matrix, lefts, rights, gains), build
 
 
 class _Span:

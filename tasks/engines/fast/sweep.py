@@ -3,7 +3,6 @@
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.fast.jit import Row, called, inline
 from sidesway.tasks.engines.fast.lanes import (
-    LANES,
     WIDE,
     Vector,
     beyond,
@@ -17,10 +16,8 @@ from sidesway.tasks.engines.fast.lanes import (
     store,
 )
 from sidesway.tasks.engines.fast.layout import (
-    AHEAD,
     FAR,
     NEAR,
-    NOW,
     PANELS,
     SPRINGS_PER_CELL,
     System,
@@ -32,67 +29,74 @@ SLACK = 1e-12
 
 @called
 def sweep(system: System) -> int:
-    """Find the members' forces, and count the `alarms`.
+    """Find the springs' rotations and the members' forces, and count the `alarms`.
 
-    The forces that the next step would start with are found too. Most steps change no segment, and
-    so need only this one pass.
+    One loop for all of it would be slower, as a processor would see too few cells at a time.
     """
     short_loops()
-    clock, moved, floors = system.clock[0], system.displacements, system.floors
-    members, springs, alarms = system.members, system.springs, system.alarms
-    past, fading, vertical, beam = clock.past, clock.fading, clock.vertical, clock.beam_rotation
-    cell = cells = clock.cells
-    count = 0
-    for level in range(1, floors.size):
-        floor, lower = floors[level], floors[level - 1]
-        here, below = floor.start, lower.start
-        sway = fill(moved[lower.lateral] - moved[floor.lateral])
-        for _ in range(cells):
-            row, first = members[cell], cell * SPRINGS_PER_CELL
-            column_turn, beam_turn = load(moved, here), load(moved, here + beam)
-            height = load(moved, here + vertical)
-            chord = (
-                load_wide(row.sway, 0) * joined(sway, height - load(moved, here + vertical + 1))
-                - load_wide(row.near_arm, 0) * joined(load(moved, below + beam), column_turn)
-                - load_wide(row.far_arm, 0) * joined(beam_turn, load(moved, here + 1))
-            )
-            near = joined(load(moved, below), beam_turn) - chord
-            far = joined(column_turn, load(moved, here + beam + 1)) - chord
-            left = _bend(row, springs[first + NEAR], springs[first + FAR], near, far, past, fading)
-            _stretch(row, height - load(moved, below + vertical), past, fading)
-            if beam:
-                left |= _shear(row, springs[first + PANELS], column_turn - beam_turn, past)
-            alarms[count] = first * WIDE << 32 | left
-            count += left != 0
-            cell, here, below = cell + 1, here + LANES, below + LANES
+    clock, moved = system.clock[0], system.displacements
+    members, springs, alarms, count = system.members, system.springs, system.alarms, 0
+    past, vertical, beam = clock.past, clock.vertical, clock.beam_rotation
+    for cell in range(clock.cells, members.size - clock.cells):
+        row = members[cell]
+        here, below = row.here, row.below
+        sway = fill(moved[row.sways_below]) - fill(moved[row.sways])
+        column_turn, beam_turn = load(moved, here), load(moved, here + beam)
+        height = load(moved, here + vertical)
+        chord = (
+            load_wide(row.sway, 0) * joined(sway, height - load(moved, here + vertical + 1))
+            - load_wide(row.near_arm, 0) * joined(load(moved, below + beam), column_turn)
+            - load_wide(row.far_arm, 0) * joined(beam_turn, load(moved, here + 1))
+        )
+        store(row.near_turn, 0, joined(load(moved, below), beam_turn) - chord)
+        store(row.far_turn, 0, joined(column_turn, load(moved, here + beam + 1)) - chord)
+        elongation = height - load(moved, below + vertical)
+        store(row.tension, 0, load(row.axial, 0) * elongation - load(row.axial_memory, past))
+    for cell in range(clock.cells, members.size - clock.cells):
+        row, first = members[cell], cell * SPRINGS_PER_CELL
+        left = _bend(row, springs[first + NEAR], springs[first + FAR], past)
+        if beam:
+            strain = load(moved, row.here) - load(moved, row.here + beam)
+            left |= _shear(row, springs[first + PANELS], strain, past)
+        alarms[count] = first * WIDE << 32 | left
+        count += left != 0
     return count
 
 
+@called
+def look_ahead(system: System) -> None:
+    """Turn a converged step's forces into those that the next step starts with."""
+    short_loops()
+    clock, members, springs = system.clock[0], system.members, system.springs
+    past, fading = clock.past, clock.fading
+    for cell in range(clock.cells, members.size - clock.cells):
+        row, first = members[cell], cell * SPRINGS_PER_CELL
+        near, far = springs[first + NEAR], springs[first + FAR]
+        near_moment, far_moment = load_wide(row.near_moment, 0), load_wide(row.far_moment, 0)
+        near_back, far_back = _flex(
+            row,
+            _remember(near.memory, load_wide(near.memory, past), near_moment, past, fading),
+            _remember(far.memory, load_wide(far.memory, past), far_moment, past, fading),
+        )
+        store(row.near_moment, 0, near_moment - load_wide(near.slope, 0) * near_back)
+        store(row.far_moment, 0, far_moment - load_wide(far.slope, 0) * far_back)
+        tension, memory = load(row.tension, 0), load(row.axial_memory, past)
+        store(row.tension, 0, tension - _remember(row.axial_memory, memory, tension, past, fading))
+
+
 @inline
-def _bend(
-    members: Row, near: Row, far: Row, near_end: Vector, far_end: Vector, past: int, fading: float
-) -> int:
-    """Turn the members' ends so far from their chords, and give a bit for each alarm."""
+def _bend(members: Row, near: Row, far: Row, past: int) -> int:
+    """Find the members' end moments, and give a bit for each alarm."""
+    near_end, far_end = load_wide(members.near_turn, 0), load_wide(members.far_turn, 0)
     beam, both = load_wide(members.beam, 0), near_end + far_end
-    near_memory, far_memory = load_wide(near.memory, past), load_wide(far.memory, past)
-    near_slope, far_slope = load_wide(near.slope, 0), load_wide(far.slope, 0)
     near_intercept, far_intercept = load_wide(near.intercept, 0), load_wide(far.intercept, 0)
     near_rotation, far_rotation = _flex(
         members,
-        beam * (both + near_end) - (near_memory + near_intercept),
-        beam * (both + far_end) - (far_memory + far_intercept),
+        beam * (both + near_end) - (load_wide(near.memory, past) + near_intercept),
+        beam * (both + far_end) - (load_wide(far.memory, past) + far_intercept),
     )
-    near_moment = near_slope * near_rotation + near_intercept
-    far_moment = far_slope * far_rotation + far_intercept
-    near_back, far_back = _flex(
-        members,
-        _remember(near.memory, near_memory, near_moment, past, fading),
-        _remember(far.memory, far_memory, far_moment, past, fading),
-    )
-    store(members.near_moment, AHEAD, near_moment - near_slope * near_back)
-    store(members.far_moment, AHEAD, far_moment - far_slope * far_back)
-    store(members.near_moment, NOW, near_moment)
-    store(members.far_moment, NOW, far_moment)
+    store(members.near_moment, 0, load_wide(near.slope, 0) * near_rotation + near_intercept)
+    store(members.far_moment, 0, load_wide(far.slope, 0) * far_rotation + far_intercept)
     return _turn(near, near_rotation, past) | _turn(far, far_rotation, past) << WIDE
 
 
@@ -118,15 +122,6 @@ def _turn(springs: Row, rotation: Vector, past: int) -> int:
 def _shear(members: Row, panels: Row, strain: Vector, past: int) -> int:
     store(members.panel_moment, 0, load(panels.slope, 0) * strain + load(panels.intercept, 0))
     return _turn(panels, joined(strain, fill(0.0)), past) << PANELS * WIDE
-
-
-@inline
-def _stretch(members: Row, elongation: Vector, past: int, fading: float) -> None:
-    memory = load(members.axial_memory, past)
-    tension = load(members.axial, 0) * elongation - memory
-    ahead = tension - _remember(members.axial_memory, memory, tension, past, fading)
-    store(members.tension, AHEAD, ahead)
-    store(members.tension, NOW, tension)
 
 
 @inline
