@@ -1,6 +1,8 @@
 """What a study costs besides its kernel: overhead, a second worker, start-up and memory.
 
-Usage: python benchmarks/study.py [overhead] [startup] [memory]. Run it on an idle machine.
+Usage: python benchmarks/study.py [overhead] [startup] [memory] [full]. Run it on an idle machine.
+
+Set SIDESWAY_BASELINE to the Python of another install, to time that side by side.
 """
 
 import os
@@ -9,6 +11,7 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +26,9 @@ from sidesway.workflows.study.file import read_study
 
 SAMPLES = 4
 SCRIPT = Path(__file__).resolve().parents[1] / "examples/scripts/frame.tcl"
+PYTHONS = {"this": sys.executable}
+if "SIDESWAY_BASELINE" in os.environ:
+    PYTHONS["baseline"] = os.environ["SIDESWAY_BASELINE"]
 SIDESWAY = [sys.executable, "-m", "sidesway.cli.main"]
 
 
@@ -74,9 +80,6 @@ def on_cluster(plan, store, workers):
 
 
 def startup(folder):
-    """Set SIDESWAY_BASELINE to the Python of another install, to time that side by side."""
-    pythons = {"this": sys.executable, "baseline": os.environ.get("SIDESWAY_BASELINE")}
-    pythons = {name: python for name, python in pythons.items() if python}
     # As after an ordinary install, Python's bytecode is kept.
     caches = {"NUMBA_CACHE_DIR": "compiled", "PYTHONPYCACHEPREFIX": "bytecode"}
     environment = os.environ | {name: str(folder / part) for name, part in caches.items()}
@@ -89,8 +92,8 @@ def startup(folder):
         subprocess.run(command, env=environment, cwd=folder, check=True, capture_output=True)
         return time.perf_counter() - start, sum(os.times()[2:4]) - before
 
-    def show(title, arguments, repeats, names=tuple(pythons)):
-        times = [[seconds(pythons[name], arguments) for name in names] for _ in range(repeats)]
+    def show(title, arguments, repeats, names=tuple(PYTHONS)):
+        times = [[seconds(PYTHONS[name], arguments) for name in names] for _ in range(repeats)]
         wall, cpu = np.median(times, axis=0).T
         each = [f"{n} {w:.2f} s ({c:.2f} CPU)" for n, w, c in zip(names, wall, cpu, strict=True)]
         ratio = f": {wall[0] / wall[1]:.2f} times ({cpu[0] / cpu[1]:.2f})" if names[1:] else ""
@@ -103,6 +106,22 @@ def startup(folder):
     show("analyze a script, first", ["analyze", SCRIPT, *shaking], 1, ["this"])
     show("analyze a script, warm", ["analyze", SCRIPT, *shaking], 3, ["this"])
     show("--help", ["--help"], 3)
+
+
+def full(folder):
+    """The whole of rc4, from the command to the report, with the kernel compiled."""
+    seconds = []
+    for name, python in PYTHONS.items():
+        command, store = [python, *SIDESWAY[1:]], folder / f"{name}.zarr"
+        run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
+        run([*command, "analyze", "rc4", "--record", "farfield:1a", "--sa", "1"])
+        start = time.perf_counter()
+        run([*command, "run", "rc4", "--store", store])
+        seconds.append(time.perf_counter() - start)
+        size = sum(file.stat().st_size for file in store.rglob("*") if file.is_file())
+        print(f"rc4, {name}: {seconds[-1]:.0f} s, and a store of {size / 1e6:.0f} MB", flush=True)
+    if seconds[1:]:
+        print(f"this is {seconds[1] / seconds[0]:.2f} times as fast")
 
 
 def memory(folder):
@@ -136,7 +155,7 @@ def peaks(command):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (overhead, startup, memory)}
+    parts = {part.__name__: part for part in (overhead, startup, memory, full)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))
