@@ -71,19 +71,13 @@ def rest(name, model, records):
 def cost(name, model, records):
     """Against the same kernel asked for the record alone, run by run in turn."""
     engine, seconds = FastEngine(model), np.zeros(2)
-
-    def record_alone(record, scale):
-        dt, ground = ground_motion(record)
-        running = engine.at_rest(dt)
-        running.advance(ground[1:], scale, 0.1)
-        engine.take_back(running)
-        return float(running.clock["peak"]), int(running.clock["steps"])
-
+    alone = FastEngine(model)
+    alone._come_to_rest = lambda *_: False
     for record, scale, _, _ in list(runs(engine, records)):
         times = np.zeros((3, 2))
         for repeat, which in np.ndindex(times.shape):
             start = time.process_time()
-            (record_alone, engine.respond)[which](record, scale)
+            (alone, engine)[which].respond(record, scale)
             times[repeat, which] = time.process_time() - start
         seconds += times.min(axis=0)
     extra = seconds[1] / seconds[0] - 1

@@ -6,6 +6,7 @@ import pytest
 import sidesway
 from sidesway.tasks.engines.fast import assemble
 from sidesway.tasks.engines.fast.engine import FastEngine
+from sidesway.tasks.engines.ground import ground_motion
 from sidesway.tasks.engines.interface import Outcome
 from sidesway.tasks.frames.build import build_model
 from sidesway.tasks.frames.file import read_frame
@@ -90,3 +91,25 @@ def test_a_whole_inverse_and_one_by_floors_give_the_same_run(monkeypatch):
     for ours, theirs in zip(whole.demands, by_floors.respond(record, 1.5).demands, strict=True):
         assert ours == pytest.approx(theirs, rel=1e-7)
     assert pushed.base_shear == pytest.approx(by_floors.pushover().base_shear, rel=1e-7)
+
+
+@pytest.mark.parametrize("frame", ["rc4", "steel9"])
+@pytest.mark.filterwarnings("ignore::sidesway.InputWarning")
+def test_a_run_from_the_elastic_opening_is_the_run_from_rest_in_any_order(frame):
+    model, records = build_model(read_frame(frame)), sidesway.read_records("farfield:19")
+    runs = [(record, scale, 0.1) for record in records for scale in (0.01, 2.0, 0.5, -1.0)]
+    # This limit is passed while the frame is still elastic.
+    runs.append((records[1], 0.5, 3e-4))
+    engine = FastEngine(model)
+    for record, scale, limit in runs:
+        found = engine.respond(record, scale, collapse_drift=limit)
+        alone = FastEngine(model).respond(record, scale, collapse_drift=limit)
+        assert found == alone and np.array_equal(*(r.demands[2] for r in (found, alone)))
+        dt, ground = ground_motion(record)
+        running = engine.at_rest(dt)
+        running.advance(ground[1:], scale, limit)
+        floors = running.system.floors
+        assert found.steps == running.clock["steps"]
+        assert found.demands.story_drifts[0] == pytest.approx(floors["peak_drift"][1:], rel=1e-9)
+        accelerations = floors["peak_acceleration"] / model.gravity
+        assert found.demands.floor_accelerations[0] == pytest.approx(accelerations, rel=1e-9)

@@ -174,6 +174,7 @@ class _Assembler:
         springs, unknowns = self.springs[row], self.unknowns[list(positions)].tolist()
         springs["slope"][lane] = slope
         springs["high"][lane], springs["low"][lane] = limits[0], -limits[1]
+        springs["per_yield"][lane] = 1 / min(limits)
         turns = np.eye(2, WIDE)
         turns[:, : layout.TERMS] -= chord
         self.sites[row * WIDE + lane] = site(unknowns, turns, self.width, slope)

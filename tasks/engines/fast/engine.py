@@ -2,14 +2,15 @@
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.fast import assemble
 from sidesway.tasks.engines.fast.layout import Factors
-from sidesway.tasks.engines.fast.running import Running, packed
+from sidesway.tasks.engines.fast.opening import Opening
+from sidesway.tasks.engines.fast.running import Running
 from sidesway.tasks.engines.ground import ground_motion
 from sidesway.tasks.engines.interface import Demands, Outcome, Response
 from sidesway.tasks.engines.pushover import Pushover, first_mode, trace
@@ -20,14 +21,24 @@ from sidesway.tasks.motions.record import Record
 from sidesway.tasks.motions.units import IN_G
 
 
+class _Shaken(NamedTuple):
+    """What a run can leave to the next: the bound kernel and, for the same record, its opening."""
+
+    record: Record
+    dt: float | None
+    step: float
+    running: Running
+    opening: Opening
+
+
 class FastEngine:
     """Releases the GIL, and may be used from several threads."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._at_rest: dict[float, NDArray[np.uint8]] = {}
+        self._at_rest: dict[float, Floats] = {}
         self._resting: dict[float, Factors] = {}
-        self._idle: list[Running] = []
+        self._idle: list[_Shaken] = []
 
     def periods(self) -> Floats:
         return self._periods
@@ -35,9 +46,10 @@ class FastEngine:
     def respond(
         self, record: Record, scale: float, *, dt: float | None = None, collapse_drift: float = 0.1
     ) -> Response:
-        dt, ground = ground_motion(record, dt)
-        running = self.at_rest(dt)
-        converged = running.advance(ground[1:], scale, collapse_drift)
+        shaken = self._shaken(record, dt)
+        running, opening, dt = shaken.running, shaken.opening, shaken.step
+        taken = opening.start(running, scale, collapse_drift)
+        converged = running.advance(opening.drive[taken:], scale, collapse_drift)
         peak, steps = float(running.clock["peak"]), int(running.clock["steps"])
         outcome = Outcome.STABLE if converged else Outcome.LOST
         if peak > collapse_drift:
@@ -51,7 +63,7 @@ class FastEngine:
             floors["peak_acceleration"] / gravity,
             floors["peak_velocity"] / (gravity * IN_G["m/s2"]),
         )
-        self.take_back(running)
+        self._idle.append(shaken)
         return Response(peak, outcome, steps, demands)
 
     def pushover(self) -> Pushover:
@@ -68,20 +80,22 @@ class FastEngine:
         return trace(height, self._model.weight, self._periods, mode, push)
 
     def at_rest(self, dt: float) -> Running:
-        """A frame that is the caller's alone, for steps of `dt`."""
-        try:
-            running = self._idle.pop()
-        except IndexError:
-            running = Running(assemble.shaken(self._model, dt, *self._damping))
-            self._at_rest[dt] = running.memory.copy()
-        if dt not in self._at_rest:
-            self._at_rest[dt] = packed(assemble.shaken(self._model, dt, *self._damping))[0]
-        running.memory[:] = self._at_rest[dt]
-        return running
+        """A new frame, for steps of `dt`."""
+        return Running(assemble.shaken(self._model, dt, *self._damping))
 
-    def take_back(self, running: Running) -> None:
-        """Keep it for a later analysis, which saves binding the kernel to other arrays."""
-        self._idle.append(running)
+    def _shaken(self, record: Record, dt: float | None) -> _Shaken:
+        """It is the caller's alone, until it is put back among the idle."""
+        try:
+            last = self._idle.pop()
+        except IndexError:
+            last = None
+        if last and last.record is record and last.dt == dt:
+            return last
+        step, ground = ground_motion(record, dt)
+        running = last.running if last else self.at_rest(step)
+        if step not in self._at_rest:
+            self._at_rest[step] = (self.at_rest(step) if last else running).memory.copy()
+        return _Shaken(record, dt, step, running, Opening(self._at_rest[step], ground[1:]))
 
     def _come_to_rest(self, running: Running, dt: float, limit: float) -> bool:
         step, weights, recoil = tail(float(self._periods[0]), dt)

@@ -11,6 +11,7 @@ from sidesway.tasks.engines.fast.lanes import (
     WIDE,
     beyond,
     fill_wide,
+    largest,
     load,
     load_wide,
     maximum,
@@ -18,7 +19,7 @@ from sidesway.tasks.engines.fast.lanes import (
     short_loops,
     store,
 )
-from sidesway.tasks.engines.fast.layout import System
+from sidesway.tasks.engines.fast.layout import SPRINGS_PER_CELL, System
 from sidesway.tasks.engines.fast.pointers import reference
 from sidesway.tasks.engines.fast.segment import line
 from sidesway.tasks.engines.fast.sweep import look_ahead, sweep
@@ -59,6 +60,8 @@ def run(arrays: System) -> bool:
             commit(system)
         if not _advance(system, value):
             return False
+        if clock.opening:
+            _note_share(system)
         look_ahead(system)
         clock.past = WIDE - clock.past
         if clock.peak > clock.limit:
@@ -276,6 +279,16 @@ def _advance(system: System, weight: float) -> bool:
     clock.peak = peak
     clock.steps += 1
     return True
+
+
+@inline
+def _note_share(system: System) -> None:
+    clock, most = system.clock[0], fill_wide(system.clock[0].share)
+    for row in range(clock.cells * SPRINGS_PER_CELL, system.springs.size):
+        springs = system.springs[row]
+        share = load_wide(springs.rotation, WIDE - clock.past) * load_wide(springs.per_yield, 0)
+        most = maximum(most, maximum(share, 0.0 - share))
+    clock.share = largest(most)
 
 
 @inline

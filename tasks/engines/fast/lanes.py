@@ -233,6 +233,6 @@ def number_at(typing: Any, address: Any) -> Any:
 
 
 maximum, minimum = _lanewise(_larger), _lanewise(_smaller)
-total = _across(_fused("fadd"))
+total, largest = _across(_fused("fadd")), _across(_larger)
 # What Python's operators do to vectors, by LLVM's names.
 ARITHMETIC = {name: _lanewise(_fused(name)) for name in ("fadd", "fsub", "fmul", "fdiv")}

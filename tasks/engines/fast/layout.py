@@ -30,7 +30,7 @@ def _lanes(*names: str, size: int = WIDE) -> list[tuple[str, str, int]]:
 
 # Fields with two copies hold the last converged step at `clock.past`, and the next beside it.
 SPRINGS = np.dtype(
-    _lanes("slope", "intercept", "low", "high", "heading")
+    _lanes("slope", "intercept", "low", "high", "heading", "per_yield")
     + _lanes("rotation", "memory", size=2 * WIDE)
 )
 MEMBERS = np.dtype(
@@ -71,12 +71,24 @@ SITE = np.dtype(
 CLOCK = np.dtype(
     [(name, "f8") for name in ("rate", "mass_damping", "fading", "factor", "target", "peak")]
     + [(name, "f8") for name in ("gravity", "resting_rate", "recoil", "scale", "limit", "held")]
+    # In an opening, the most of its elastic range that any spring has used.
+    + [("share", "f8"), ("opening", "i8")]
     + [(name, "i8") for name in ("drive", "length", "past", "touched", "steps")]
     # How far a floor's vertical displacements and beam rotations are from its column rotations.
     + [(name, "i8") for name in ("cells", "vertical", "beam_rotation")]
     + [("pushing", "?")],
     align=True,
 )
+# All that one step hands to the next while no spring has yielded, besides the displacements.
+MOTION = {
+    "clock": ("factor", "peak", "share"),
+    "floors": (
+        *("displacement", "velocity", "acceleration"),
+        *("peak_drift", "peak_velocity", "peak_acceleration"),
+    ),
+    "members": ("axial_memory", "near_moment", "far_moment", "tension", "panel_moment"),
+    "springs": ("rotation", "memory"),
+}
 
 
 class Factors(NamedTuple):
