@@ -68,8 +68,14 @@ def _start_side(side: Any, given: list[float], pinching: list[float]) -> float:
     """Fill one side from its stresses and strains in turn, and return the area under it."""
     stresses, strains = given[::2], given[1::2]
     legs = list(pairwise([(0.0, 0.0), *zip(strains, stresses, strict=True)]))
-    require(all(a[0] < b[0] for a, b in legs), "backbone strains that do not grow")
-    far, slope = 1e6 * strains[4], (stresses[4] - stresses[3]) / (strains[4] - strains[3])
+    # A backbone of three points is written with one of them twice. OpenSees looks past a level
+    # leg for its slope, so the leg before such a point must not be level.
+    require(
+        all(b[0] < c[0] or (b == c and a[1] != b[1]) for (a, b), (_, c) in pairwise(legs)),
+        "backbone strains that do not grow",
+    )
+    far, last_leg = 1e6 * strains[4], strains[4] - strains[3]
+    slope = (stresses[4] - stresses[3]) / last_leg if last_leg else 0.0
     last = stresses[4] + slope * (far - strains[4]) if slope > 0 else 1.1 * stresses[4]
     side["strains"], side["stresses"] = [*strains, far], [*stresses, last]
     side["reload_strain"], side["reload_stress"], side["unload_stress"] = pinching

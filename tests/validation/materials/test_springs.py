@@ -107,6 +107,16 @@ def pinching4(random, *, ties=False):
     return [("Pinching4", *shape, *damage, random.uniform(1, 20), kind)]
 
 
+def three_point_pinching4(random):
+    """As infill struts and shear springs are written: with one of the points given twice."""
+    ((name, *arguments),) = pinching4(random)
+    for side in (0, 8)[: 1 + (len(arguments) > 28)]:
+        at = side + pick(random, 2, 4)
+        if arguments[at] != arguments[at - 2]:
+            arguments[at + 2 : at + 4] = arguments[at : at + 2]
+    return [(name, *arguments)]
+
+
 def imk(name, random, modes, *more):
     sides = [
         [
@@ -305,6 +315,7 @@ DRAWS = {
     "Steel02": steel02,
     "Hysteretic": hysteretic,
     "Pinching4": pinching4,
+    "Pinching4 of three points": three_point_pinching4,
     "IMKBilin": lambda random: imk("IMKBilin", random, 3),
     "IMKPeakOriented": lambda random: imk("IMKPeakOriented", random, 4),
     "IMKPinching": lambda random: imk("IMKPinching", random, 4, *random.uniform(0.05, 1, 2)),
