@@ -39,11 +39,10 @@ def oriented(domain: Domain, options: Mapping[str, list[Any]]) -> Floats:
     given = options.get("-orient", [1, 0, 0])
     x, y = np.array([*given, 0, 1, 0][:6], float).reshape(2, 3)
     if domain.dimensions == 2:
-        # OpenSeesPy passes over a second vector, and the Tcl program does not.
-        normal = np.array([-x[1], x[0], 0.0])
-        if x[2] or (len(given) == 6 and (y[2] or normal @ y <= 0)):
-            raise UnsupportedError("its -orient, out of the plane or turned over")
-        y = normal
+        if x[2]:
+            raise UnsupportedError("its -orient, which is out of the plane")
+        # OpenSeesPy passes over a second vector. `tcl/mirror.py` sees to a Tcl script's.
+        y = np.array([-x[1], x[0], 0.0])
     return triad(x, y)
 
 

@@ -16,6 +16,7 @@ from sidesway.tasks.engines.own.recording import Layout
 from sidesway.tasks.engines.own.running.scratch import Scratch
 from sidesway.tasks.engines.own.running.vocabulary import leading, option
 from sidesway.tasks.engines.own.standing import Standing
+from sidesway.tasks.engines.own.tcl import mirror
 
 _DAMPERS = ("rayleigh", "modalDamping", "damping", "setElementRayleigh")
 # These take no part in Rayleigh damping unless they are told to.
@@ -89,6 +90,7 @@ def _covers(damping: Command, tag: int) -> bool:
 
 def doubt_parts(commands: list[Command], is_tcl: bool) -> Iterator[str]:
     seen = set()
+    is_plane = any(c.name == "model" and option(c.arguments, "-ndm") == [2] for c in commands)
     for name, arguments, place in commands:
         kind, doubt = arguments[0] if arguments else None, None
         if kind == "elasticBeamColumn" and any(option(arguments, "-mass")):
@@ -106,6 +108,12 @@ def doubt_parts(commands: list[Command], is_tcl: bool) -> Iterator[str]:
             doubt = (
                 "the Tcl program overlooks a -doRayleigh that follows -orient, but Sidesway damps "
                 "this spring as written. To match the program's results, remove the flag."
+            )
+        elif is_tcl and is_plane and kind in mirror.SPRINGS and mirror.is_misread(arguments):
+            doubt = (
+                "the Tcl program takes this spring's y axis from -orient, but Sidesway takes it a "
+                "quarter turn counterclockwise from x, as OpenSeesPy does. To match the program's "
+                "results, write the spring on those axes."
             )
         elif name in ("setNodeVel", "setNodeDisp", "setNodeAccel"):
             doubt = f"every record starts from the state that this {name} leaves. Remove it."

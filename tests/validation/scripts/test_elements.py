@@ -87,6 +87,7 @@ def joint(*springs):
 UNIFORM = "-type", "-beamUniform", -0.04, -0.02
 POINT = "-type", "-beamPoint", -5.0, 0.3, -6.0
 LINK = "twoNodeLink", 2, 6, "-mat", STIFF, SOFT, HINGE, "-dir", 1, 2, 3
+MIRRORED = "-orient", 1.0, 2.0, 0.0, 1.0, 0.0, 0.0
 PLANE = {
     "elasticBeamColumn": {},
     "Linear": {"transformation": ("Linear", 1)},
@@ -108,6 +109,7 @@ PLANE = {
     "truss dashpot": brace("truss", 1, 6, 300.0, DASHPOT),
     "zeroLength": anchored("zeroLength", "-mat", SOFT, DASHPOT, "-dir", 1, 1, "-doRayleigh", 1),
     "zeroLength turned": anchored("zeroLength", "-mat", SOFT, "-dir", 2, "-orient", 1.0, 2.0, 0.0),
+    "zeroLength mirrored": anchored("zeroLength", "-mat", SOFT, "-dir", 2, *MIRRORED),
     "twoNodeLink": brace(*LINK),
     "twoNodeLink options": brace(*LINK, "-shearDist", 0.2, "-doRayleigh", "-mass", 0.3),
     "twoNodeLink P-Delta": brace(*LINK, "-pDelta", 0.0, 0.0),

@@ -159,6 +159,10 @@ class _Answers:
                 f"If another script was to set it, run that one, or write a driver of two lines: "
                 f"`set {unset[1]} ...` and `source {self._scratch.ran[0].name}`."
             )
+            # A reader of records reports a missing file, and goes on without setting its step.
+            if missing := sorted(path for path in self._scratch.read if not path.exists()):
+                name = os.path.relpath(missing[0])
+                remedy = f"Before that it could not open {name!r}, which may be why. {remedy}"
         elif message.startswith("can't find package"):
             remedy = "Put the package's files beside the script, and `source` them."
         kind = MissingFileError if code.startswith("POSIX ENOENT") else ScriptError

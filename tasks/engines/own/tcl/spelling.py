@@ -6,6 +6,7 @@ from itertools import count
 from typing import Any
 
 from sidesway.tasks.engines.own.running.vocabulary import leading, number, option
+from sidesway.tasks.engines.own.tcl.mirror import SPRINGS, Mirror
 
 Call = tuple[str, list[Any]]
 # Clear of the tags that a script is likely to take, and of the ground motion's.
@@ -50,6 +51,7 @@ class Speller:
     def __init__(self, ops: Any) -> None:
         self._ops, self._tags = ops, count(_FIRST_TAG)
         self._dimensions, self._freedoms = 2, 3
+        self._mirror = Mirror()
 
     def spell(self, name: str, words: Sequence[str]) -> list[Call]:
         """The calls that do what this command does. The last gives its result."""
@@ -71,6 +73,10 @@ class Speller:
             return self._beam(arguments)
         if name == "element" and arguments[0] == "beamWithHinges":
             return self._hinged_beam(arguments)
+        if name in ("uniaxialMaterial", "section") and len(arguments) > 1:
+            self._mirror.note(name, arguments)
+        if name == "element" and arguments[0] in SPRINGS and self._dimensions == 2:
+            return [(name, self._mirror.righted(arguments))]
         if name == "element" and len(leading(arguments[1:])) == 4:
             arguments[0] = _WITH_SECTION.get(arguments[0], arguments[0])
         if name == "rayleigh":

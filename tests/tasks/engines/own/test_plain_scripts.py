@@ -250,6 +250,39 @@ def test_a_lateral_analysis_is_left_out(read, lateral):
     assert read(TCL + lateral).recording.commands[-1].name in ("rayleigh", "constraints")
 
 
+SPRING = """model basic -ndm 2 -ndf 3; node 1 0 0; node 2 0 0; node 3 0 3 -mass 1 0 0; fix 1 1 1 1
+foreach {tag k} {1 100 2 300 3 700} {uniaxialMaterial Elastic $tag $k 0 [expr 2 * $k]}
+uniaxialMaterial Steel01 4 1e3 500 0.1; section Aggregator 1 1 P 4 Vy 3 Mz
+element ELEMENT
+geomTransf Linear 1; element elasticBeamColumn 2 2 3 1 1e4 1 1; rayleigh 1 0 0 0
+pattern Plain 1 Linear {load 2 0 -1 1}
+"""
+
+
+@pytest.mark.parametrize(
+    ("element", "stiffnesses"),
+    [
+        ("zeroLength 1 1 2 -mat 1 4 4 -dir 1 2 3", [500, 200, 500]),
+        ("zeroLength 1 1 2 -mat 4 2 3 -dir 1 2 6", [600, 500, 1400]),
+        ("zeroLength 1 1 2 -mat 1 4 3 -dir 1 2 3", [500, 200, 1400]),
+        ("zeroLengthSection 1 1 2 1", [500, 200, 1400]),
+    ],
+)
+def test_a_spring_on_mirrored_axes_is_that_of_the_tcl_program(read, element, stiffnesses):
+    """Its x is up and its y to the right, so that all three of its strains are negative here."""
+    code = SPRING.replace("ELEMENT", f"{element} -orient 0 1 0 1 0 0").replace(
+        "0 -1 1", "-.01 -1 1"
+    )
+    moved = read(code + STATIC).recording.displacements[2]
+    assert np.multiply(moved, stiffnesses) == pytest.approx([-0.01, -1, 1])
+
+
+def test_mirrored_axes_that_have_no_equal_are_warned_of(read):
+    element = "zeroLength 1 1 2 -mat 1 2 3 -dir 1 2 3 -orient 0 1 0 1 0 0"
+    with pytest.warns(InputWarning, match="line 4: the Tcl program takes this spring's y axis"):
+        read(SPRING.replace("ELEMENT", element) + STATIC)
+
+
 def test_the_file_of_a_gravity_series_travels(read):
     code = TCL.replace("1 Linear", '1 "Series -dt 1 -filePath ramp.txt"')
     with pytest.raises(InputError, match=r"line 8: there is no file 'ramp\.txt'"):
@@ -299,6 +332,7 @@ uniaxialMaterial Elastic 1 $k; element truss 1 0 1 1 1 FLAG; rayleigh 0 0 0.01 0
         (COLUMN + LOAD.replace("-98.1", "$P"), 'line 9: can\'t read "P"'),
         (COLUMN + "proc f {} {\n\nexpr 1/0\n}\nf", "line 10: divide by zero"),
         (COLUMN + "if {$kind == 1} {puts a}", "line 8: .*driver of two lines"),
+        (COLUMN + "catch {open gm.at2}; expr $dt", "line 8: .*could not open 'gm.at2'"),
         (COLUMN + "source modle.tcl", "line 8: .*Did you mean 'model.tcl'"),
         (COLUMN + "mass 2 0 0 0", "no mass"),
         (COLUMN.replace("2 10 0", "2 0 0") + "wipe", "line 8: .*has no mass"),
