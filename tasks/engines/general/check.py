@@ -1,14 +1,18 @@
 """Holding the general engine against OpenSees, on the model at hand."""
 
 import math
+from itertools import accumulate
+from operator import mul
 
 import numpy as np
 
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.commands import UnsupportedError
 from sidesway.tasks.engines.general.engine import GeneralEngine
-from sidesway.tasks.engines.interface import Engine, Outcome, Response
+from sidesway.tasks.engines.general.kernel.vectors import LANES
+from sidesway.tasks.engines.interface import Engine, Outcome, Request, Response
 from sidesway.tasks.engines.own.recording import Recording
+from sidesway.tasks.engines.searches import Search, carry_out
 from sidesway.tasks.motions.record import Record
 
 # OpenSees' own tangent is a little off in space, under loads along members and with joint offsets.
@@ -52,7 +56,7 @@ def compare(engine: Engine, reference: Engine, periods: Floats) -> tuple[float, 
     record = _shaking(periods[0])
     scale = _strong(engine, record)
     for _ in range(3):
-        found, expected = (_respond(each, record, scale) for each in (engine, reference))
+        found, expected = (_request(each, record, scale).respond() for each in (engine, reference))
         if expected.outcome != Outcome.LOST:
             break
         scale /= 2
@@ -72,18 +76,39 @@ def _shaking(period: float) -> Record:
     return Record("self-check", _CYCLES * period / _STEPS, waves * turns / _CYCLES)
 
 
-def _respond(engine: Engine, record: Record, scale: float) -> Response:
-    return engine.respond(record, scale, dt=record.dt, collapse_drift=10 * _FARTHEST)
+def _request(engine: Engine, record: Record, scale: float) -> Request:
+    return Request(engine, record, scale, record.dt, 10 * _FARTHEST)
 
 
 def _strong(engine: Engine, record: Record) -> float:
     """The first scale that reaches the aim, or the last before the response turns sensitive."""
     scale, drift = 0.01, 0.0
+    known: dict[float, tuple[Response, Response]] = {}
     while drift < _AIM and scale < 100:
-        trial = scale * (1.25 if drift > _AIM / 8 else 2)
-        first, second = (_respond(engine, record, trial * more) for more in (1, 1.001))
+        trial = scale * (growth := 1.25 if drift > _AIM / 8 else 2)
+        if trial not in known:
+            # Spare lanes take the trials that are likely to come next.
+            ahead = LANES // 2 if hasattr(engine, "start") else 1
+            known = _pairs(engine, record, list(accumulate([trial] + [growth] * (ahead - 1), mul)))
+        first, second = known[trial]
         steady = abs(second.max_drift - first.max_drift) <= 0.01 * first.max_drift
         if first.outcome != Outcome.STABLE or first.max_drift > _FARTHEST or not steady:
             break
         scale, drift = trial, first.max_drift
     return scale
+
+
+def _pairs(
+    engine: Engine, record: Record, scales: list[float]
+) -> dict[float, tuple[Response, Response]]:
+    """The response at each scale, and at one a little above it."""
+
+    def run(scale: float) -> Search[Response]:
+        return (yield _request(engine, record, scale))
+
+    found = []
+    for result in carry_out([run(scale * more) for scale in scales for more in (1, 1.001)]):
+        if isinstance(result, Exception):
+            raise result
+        found.append(result)
+    return dict(zip(scales, zip(found[::2], found[1::2], strict=True), strict=True))
