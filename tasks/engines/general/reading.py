@@ -136,6 +136,8 @@ class _Reader:
         """Elements bring their nodes, and nodes the elements between them, unless told not to."""
         lists = {f"-{kind}{only}": ANY_COUNT for kind in ("ele", "node") for only in ("", "Only")}
         known = lists | {f"{flag}Range": [2] for flag in lists} | {"-rayleigh": [4]}
+        if "rayleigh" in arguments and "-rayleigh" not in arguments:
+            return  # OpenSees passes over the word without its dash, and the numbers after it.
         _, options = split(arguments, [0], known)
         factors, model = Rayleigh(*options.pop("-rayleigh", [])), self.model
         if not any(factors):

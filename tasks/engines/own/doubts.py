@@ -75,6 +75,32 @@ def doubt_damping(commands: list[Command], scratch: Scratch) -> Iterator[str]:
             return
 
 
+def doubt_modal_damping(commands: list[Command], layout: Layout) -> Iterator[str]:
+    modal = [command for command in commands if command.name == "modalDamping"]
+    if not modal or layout.constraints[0] != "Transformation":
+        return
+    massive = set()
+    for name, arguments, _ in commands:
+        if name == "element" and any(option(arguments, "-mass", "-rho")):
+            massive.update(arguments[2:4])
+        elif (name == "mass" and any(arguments[1:])) or (
+            name == "node" and any(option(arguments, "-mass"))
+        ):
+            massive.add(arguments[0])
+    for name, arguments, place in commands:
+        # A diaphragm is spared if its own node has all of its mass, and the highest tag.
+        if name == "rigidLink" or (
+            name == "rigidDiaphragm"
+            and any(node > arguments[1] or node in massive for node in arguments[2:])
+        ):
+            yield (
+                f"{modal[-1].place}: under the Transformation handler, OpenSees misapplies modal "
+                f"damping to nodes that are tied as by the {name} in {place}, and drifts can be "
+                "far too large. Set `constraints Penalty` last, or use Rayleigh damping."
+            )
+            return
+
+
 def _takes_rayleigh(element: Command) -> bool:
     return "-doRayleigh" in element.arguments and option(element.arguments, "-doRayleigh") != [0]
 
@@ -114,6 +140,11 @@ def doubt_parts(commands: list[Command], is_tcl: bool) -> Iterator[str]:
                 "the Tcl program takes this spring's y axis from -orient, but Sidesway takes it a "
                 "quarter turn counterclockwise from x, as OpenSeesPy does. To match the program's "
                 "results, write the spring on those axes."
+            )
+        elif name == "region" and "rayleigh" in arguments:
+            doubt = (
+                "this region is not damped, in OpenSees or here, since its `rayleigh` has no dash. "
+                "If it is to be, write -rayleigh."
             )
         elif name in ("setNodeVel", "setNodeDisp", "setNodeAccel"):
             doubt = f"every record starts from the state that this {name} leaves. Remove it."

@@ -257,6 +257,12 @@ def test_damping(ops, shaking, case):
     assert engines[0].respond(shaking(1), 1.5).max_drift != pytest.approx(plain, rel=3e-3)
 
 
+def test_a_region_whose_rayleigh_has_no_dash_is_not_damped(ops, shaking):
+    portal(ops)
+    ops.region(1, "-eleRange", 1, 9, "rayleigh", 0.9, 0.0, 0.01, 0.0)
+    agree(ops.engines([1, 5]), shaking)
+
+
 @pytest.mark.parametrize(
     "name",
     ["joint_frame", "panel_frame", "stick", pytest.param("space_frame", marks=pytest.mark.slow)],

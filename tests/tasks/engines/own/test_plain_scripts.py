@@ -307,6 +307,7 @@ def test_a_script_that_reads_its_recorder_gets_its_output(read):
         (COLUMN + GRAVITY + PUSH + STATIC + DAMP, "damping in model.tcl, line 19 is not reached"),
         (TCL + PUSH + STATIC + "mass 2 20 0 0", "the mass in model.tcl, line 20 is not part"),
         (TCL + MOTION + MOTION.replace("2 1", "4 2") + SHAKE, "more than one direction"),
+        (TCL + "region 1 -ele 1 rayleigh 0 0 0.1 0", "its `rayleigh` has no dash"),
         (TCL + "uniaxialMaterial IMKBilin 1 1e5 .02 .02 99 -99" + " 1" * 18, "Bilin's arguments"),
     ],
     ids=lambda value: value[:30] if "\n" not in value else "",
@@ -314,6 +315,25 @@ def test_a_script_that_reads_its_recorder_gets_its_output(read):
 def test_what_may_not_be_the_authors_model_is_warned_of(read, code, message):
     with pytest.warns(InputWarning, match=message):
         assert read(code).periods == pytest.approx([period()])
+
+
+FLOOR = """model basic -ndm 3; node 1 0 0 0; node 5 0 0 3; fix 1 1 1 1 1 1 1; set g 9.81
+node TAG 1 1 3 -mass 1 1 0 0 0 1; fix TAG 0 0 1 1 1 0; rigidDiaphragm 3 TAG 5
+geomTransf Linear 1 1 0 0; element elasticBeamColumn 1 1 5 1 1e3 1e3 1 2 1 1
+constraints Transformation; eigen -fullGenLapack 3; modalDamping 0.1
+"""
+
+
+def test_modal_damping_that_opensees_misapplies_is_warned_of(read):
+    def drift(code):
+        model = read(code, table={"floor_nodes": [1, 5]}).model
+        return in_child(OwnEngine(model, {}).respond, PULSE, 1.0).max_drift
+
+    spared = drift(FLOOR.replace("TAG", "9"))
+    with pytest.warns(InputWarning, match="line 4: .*misapplies modal damping"):
+        assert drift(FLOOR.replace("TAG", "2")) != pytest.approx(spared, rel=0.02)
+    mended = drift(FLOOR.replace("TAG", "2") + "constraints Penalty 1e9 1e9")
+    assert mended == pytest.approx(spared, rel=1e-4)
 
 
 def test_damping_that_reaches_no_spring_and_a_median_in_other_units_warn(read):
