@@ -86,8 +86,7 @@ def handler(build: Build) -> tuple[Any, ...]:
     Transformation cannot be the rule: it mishandles the chains of equalDOF that Plain allows.
     """
     chosen = [("Plain",), *build.calls("constraints")][-1]
-    joints = any(str(kind).startswith("Joint") for kind, *_ in build.calls("element"))
-    rigid = joints or build.calls("rigidDiaphragm", "rigidLink", "equalDOF_Mixed")
+    rigid = build.has_joints() or build.calls("rigidDiaphragm", "rigidLink", "equalDOF_Mixed")
     return ("Transformation",) if rigid and chosen[0] == "Plain" else chosen
 
 

@@ -35,6 +35,10 @@ class Build:
     def calls(self, *names: str) -> list[tuple[Any, ...]]:
         return [command.arguments for command, _ in self.entries if command.name in names]
 
+    def has_joints(self) -> bool:
+        """Such elements bring ties of their own."""
+        return any(str(kind).startswith("Joint") for kind, *_ in self.calls("element"))
+
     def is_whole(self) -> bool:
         """Whether it has elements and mass."""
         if not (elements := self.calls("element", "block2D", "block3D", "mesh")):

@@ -7,11 +7,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from sidesway.tasks.engines.commands import Command
 from sidesway.tasks.engines.own.geometry import upward
 from sidesway.tasks.engines.own.running.build import Build
+from sidesway.tasks.engines.own.running.handlers import workable
 from sidesway.tasks.engines.own.running.patterns import NOTIONAL, Pattern, files_of, with_values
 from sidesway.tasks.engines.own.running.player import send, solve_eigen
 from sidesway.tasks.engines.own.running.scratch import MissingFileError
@@ -43,6 +44,19 @@ class Ending:
     places: Sequence[str]
 
 
+class _Echo(io.StringIO):
+    """Passes each word on at once, since OpenSees may end the process right after saying why."""
+
+    def __init__(self, stream: TextIO) -> None:
+        super().__init__()
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        self._stream.write(text)
+        self._stream.flush()
+        return super().write(text)
+
+
 class Recorder:
     """Forwards a function's commands and records them. It leaves the function to run its course."""
 
@@ -68,7 +82,7 @@ class Recorder:
             return self._output(command, arguments)
         if name == "wipe":
             return self._wipe(command)
-        return self._take(command, places)
+        return self._take(workable(self.ops, self.build, command), places)
 
     def _output(self, command: Command, given: Sequence[Any]) -> Any:
         return getattr(self.ops, command.name)(*given)
@@ -89,8 +103,8 @@ class Recorder:
         return result
 
     def _send(self, command: Command) -> Any:
-        stream, sys.stderr = sys.stderr, io.StringIO()
-        said = sys.stderr
+        stream = sys.stderr
+        sys.stderr = said = _Echo(stream)
         try:
             return send(self.ops, command)
         except self.ops.OpenSeesError:
@@ -98,8 +112,6 @@ class Recorder:
             raise
         finally:
             sys.stderr = stream
-            if said.tell():
-                stream.write(said.getvalue())
 
     def _note(self, command: Command, result: Any) -> None:
         build, name, arguments, owner = self.build, command.name, command.arguments, None

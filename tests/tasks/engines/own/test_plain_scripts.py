@@ -336,6 +336,16 @@ def test_modal_damping_that_opensees_misapplies_is_warned_of(read):
     assert mended == pytest.approx(spared, rel=1e-4)
 
 
+def test_another_handler_stands_in_where_lagrange_would_exit(read):
+    floor = FLOOR.replace("TAG", "9").replace("Transformation", "Lagrange")
+    assert read(floor).recording.layout.constraints == ("Transformation",)
+    tied = COLUMN + "node 3 0 3; fix 3 0 1 1; equalDOF 2 3 1\n"
+    found = read(tied + GRAVITY.replace("constraints Plain", "constraints Lagrange") + DAMP)
+    assert found.periods == pytest.approx([period()])
+    with pytest.raises(InputError, match=r"line 4: .*node 5 is in two"):
+        read(floor.replace("constraints", "node 6 0 0 3; equalDOF 5 6 1 2; constraints"))
+
+
 def test_damping_that_reaches_no_spring_and_a_median_in_other_units_warn(read):
     stick = """model basic -ndm 1; node 0 0; node 1 3 -mass 1; fix 0 1; set k 100
 uniaxialMaterial Elastic 1 $k; element truss 1 0 1 1 1 FLAG; rayleigh 0 0 0.01 0"""
@@ -356,6 +366,7 @@ uniaxialMaterial Elastic 1 $k; element truss 1 0 1 1 1 FLAG; rayleigh 0 0 0.01 0
         (COLUMN + "source modle.tcl", "line 8: .*Did you mean 'model.tcl'"),
         (COLUMN + "mass 2 0 0 0", "no mass"),
         (COLUMN.replace("2 10 0", "2 0 0") + "wipe", "line 8: .*has no mass"),
+        (COLUMN + "constraints Lagrange; node 3 0 3; equalDOF 2 3 1; eigen 1", "Lagrange size"),
         (COLUMN + "exit 3", "line 8: .*exit 3"),
         ("proc frame {bays} {\n node 1 0 0\n}", "source model.tcl\n  frame <bays>"),
         (COLUMN + GRAVITY.replace("2 0 -98.1", "2 30 -98.1"), "both gravity and lateral"),
