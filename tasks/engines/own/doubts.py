@@ -79,7 +79,7 @@ def doubt_modal_damping(commands: list[Command], layout: Layout) -> Iterator[str
     modal = [command for command in commands if command.name == "modalDamping"]
     if not modal or layout.constraints[0] != "Transformation":
         return
-    massive = set()
+    massive: set[int] = set()
     for name, arguments, _ in commands:
         if name == "element" and any(option(arguments, "-mass", "-rho")):
             massive.update(arguments[2:4])
