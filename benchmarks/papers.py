@@ -5,7 +5,7 @@ Usage: python benchmarks/papers.py COMMAND [STORE [STORE]]
   modes STRIPES           the curves with one Λ for all modes, from paired runs of 8 samples
   surrogates IDA          the four comparisons, and the total curves
   noise IDA               how much of the error in σ comes of tracing, from 6 samples traced again
-  guidance IDA            R of σ, by a process tuned on σ alone and by one that the records guide
+  learning IDA            the held-out R of σ, against the number of samples that `gp` is fitted to
   designs IDA COMPOSITE   surrogates from a central composite design, tested on the hypercube
   adaptive IDA ADAPTIVE   an adaptive study against one of fixed size
   coverage                how often the adaptive design's precision holds, on made-up capacities
@@ -17,6 +17,7 @@ from unittest import mock
 
 import numpy as np
 from scipy import special
+from sklearn.model_selection import KFold
 
 from sidesway.storage.store import open_store
 from sidesway.tasks.engines.interface import Outcome
@@ -32,7 +33,7 @@ from sidesway.tasks.stripes.demand import exceedance, summarize
 from sidesway.tasks.stripes.problem import Problem
 from sidesway.tasks.surrogates.adaptive import look_ahead
 from sidesway.tasks.surrogates.features import Features, physical_features
-from sidesway.tasks.surrogates.surrogate import train
+from sidesway.tasks.surrogates.gaussian_process import GaussianProcess
 from sidesway.tasks.surrogates.training import Training, usable_targets
 from sidesway.workflows.ida.cube import curve_job
 from sidesway.workflows.ida.decision.true_errors import measure
@@ -125,16 +126,21 @@ def surrogates(store):
         print(f"| `{model}` | {' | '.join(row)} |")
 
 
-def guidance(store):
+def learning(store):
     samples, capacities = store.read("samples"), stored_capacities(store.read("ida"))
     joint = Sampling(**store.study["sampling"]).distribution()
     factor = np.eye(len(joint.names)) if joint.cholesky is None else joint.cholesky
     features = physical_features(joint.names, factor, samples["value"].to_numpy())
-    alone = Training(joint.names, samples["z"].to_numpy(), usable_targets(capacities), features)
-    truth = alone.values("std_ln_sa")[alone.rows("std_ln_sa")]
-    for name, training in {"alone": alone, "guided": replace(alone, logs=capacities.logs)}.items():
-        fits = [train("gp", "std_ln_sa", training, 5, seed) for seed in range(3)]
-        print(name, "in three splits:", cells([np.corrcoef(f.held_out, truth)[0, 1] for f in fits]))
+    study = Training(joint.names, samples["z"].to_numpy(), usable_targets(capacities), features)
+    rows = study.rows("std_ln_sa")
+    x, y = features.of(study.z[rows]), study.values("std_ln_sa")[rows]
+    for share in (1 / 8, 1 / 4, 1 / 2, 1):
+        found, generator = np.empty((4, len(y))), np.random.default_rng(0)
+        for seed, held_out in enumerate(found):
+            for fitted, tested in KFold(10, shuffle=True, random_state=seed).split(x):
+                some = generator.permutation(fitted)[: round(share * len(fitted))]
+                held_out[tested] = GaussianProcess().fit(x[some], y[some]).predict(x[tested])
+        print(f"fitted to {len(some)} samples: R = {np.corrcoef(y, found)[0, 1:].mean():.2f}")
 
 
 def designs(store, composite):
@@ -240,7 +246,7 @@ def traced(analyses, engine, record, points, rules, factor):
 
 
 if __name__ == "__main__":
-    everything = steel, modes, surrogates, noise, guidance, designs, adaptive, coverage
+    everything = steel, modes, surrogates, noise, learning, designs, adaptive, coverage
     commands = {function.__name__: function for function in everything}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)

@@ -4,10 +4,7 @@ scikit-learn's own builds a (row, row, input) array for every gradient. Here the
 matrix products, which makes fitting inside every fold affordable.
 """
 
-from typing import Self
-
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import linalg, optimize
 from scipy.linalg import lapack
 
@@ -32,8 +29,18 @@ class GaussianProcess(StandardizedRegressor):
     def _fit_standard(self, x: Floats, y: Floats) -> None:
         require(self.max_steps >= 1, "max_steps", self.max_steps, "at least 1")
         tuning, used = (slice(None, None, -(-len(y) // most)) for most in (_TUNING_ROWS, MOST_ROWS))
-        logs = self._tune(x[tuning], y[tuning, None], *self._prior(x, tuning))
-        self.lengths_, self.variances_ = np.split(np.exp(logs), [-3])
+        length = 2 * np.sqrt(x.shape[1])
+        prior = np.log([*[length] * x.shape[1], 1.0, 0.3 / x.shape[1], 0.02])
+        found = optimize.minimize(
+            _objective,
+            prior,
+            args=(prior, x[tuning], y[tuning]),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=[(-3, 7)] * x.shape[1] + [(-14, 6)] * 3,
+            options={"maxiter": self.max_steps, "ftol": 1e-4},
+        )
+        self.lengths_, self.variances_ = np.split(np.exp(found.x), [-3])
         x, y = x[used], y[used]
         self.points_ = x / self.lengths_
         covariance = _covariance(x, _matern(self.points_, self.points_)[0], self.variances_)
@@ -43,47 +50,6 @@ class GaussianProcess(StandardizedRegressor):
     def _predict_standard(self, x: Floats) -> Floats:
         correlation = _matern(x / self.lengths_, self.points_)[0]
         return self.variances_[0] * (correlation @ self.weights_) + x @ self.trend_
-
-    def _prior(self, x: Floats, tuning: slice) -> tuple[Floats, Floats]:
-        """The mean and standard deviation of the lengths' and variances' logarithms."""
-        inputs = x.shape[1]
-        typical = [*[2 * np.sqrt(inputs)] * inputs, 1.0, 0.3 / inputs, 0.02]
-        return np.log(typical), np.repeat([1.5, 3.0], [inputs, 3])
-
-    def _tune(self, x: Floats, y: Floats, prior: Floats, doubt: Floats) -> Floats:
-        return optimize.minimize(
-            _objective,
-            prior,
-            args=(prior, doubt, x, y),
-            jac=True,
-            method="L-BFGS-B",
-            bounds=[(-3, 7)] * x.shape[1] + [(-14, 6)] * 3,
-            options={"maxiter": self.max_steps, "ftol": 1e-4},
-        ).x
-
-
-class GuidedProcess(GaussianProcess):
-    """A process whose tuning starts from the one that suits many `related` quantities at once.
-
-    A dispersion is one rough number a sample, and says little of which inputs matter. The
-    capacities that it is made of say much more. Once fitted, it is a plain `GaussianProcess`.
-    """
-
-    def fit(self, X: ArrayLike, y: ArrayLike, related: Floats | None = None) -> Self:
-        """`related` is (row, quantity), with NaN where unknown."""
-        self._related = related
-        return super().fit(X, y)
-
-    def _prior(self, x: Floats, tuning: slice) -> tuple[Floats, Floats]:
-        plain = super()._prior(x, tuning)
-        if self._related is None:
-            return plain
-        table = np.ma.masked_invalid(self._related[tuning])
-        varied = table[:, table.std(axis=0).filled(0) > 1e-9]
-        if not varied.size:
-            return plain
-        scores = ((varied - varied.mean(axis=0)) / varied.std(axis=0)).filled(0)
-        return self._tune(x[tuning], scores, *plain), np.repeat([0.5, 1.0], [x.shape[1], 3])
 
 
 def _matern(a: Floats, b: Floats) -> tuple[Floats, Floats]:
@@ -104,26 +70,21 @@ def _covariance(x: Floats, correlation: Floats, variances: Floats) -> Floats:
     return covariance
 
 
-def _objective(
-    logs: Floats, prior: Floats, doubt: Floats, x: Floats, y: Floats
-) -> tuple[float, Floats]:
-    """Minus the log posterior of the lengths' and variances' logarithms, and its gradient.
-
-    The columns of `y` are taken as independent draws of one process.
-    """
+def _objective(logs: Floats, prior: Floats, x: Floats, y: Floats) -> tuple[float, Floats]:
+    """Minus the log posterior of the lengths' and variances' logarithms, and its gradient."""
     lengths, variances = np.split(np.exp(logs), [-3])
     points = x / lengths
     correlation, slope = _matern(points, points)
     factor = linalg.cholesky(_covariance(x, correlation, variances), check_finite=False)
     weights = lapack.dpotrs(factor, y)[0]
-    upper = y.shape[1] * lapack.dpotri(factor)[0]
+    upper = lapack.dpotri(factor)[0]
     # Rasmussen and Williams (2006), equation 5.9: each derivative is ½ tr(this · dK).
-    pull = upper + upper.T - weights @ weights.T
+    pull = upper + upper.T - np.outer(weights, weights)
     pull.flat[:: len(y) + 1] -= np.diag(upper)
     sloped = pull * slope
     by_length = sloped.sum(axis=1) @ points**2 - np.sum(points * (sloped @ points), axis=0)
     by_variance = np.array([np.vdot(pull, correlation), np.vdot(x, pull @ x), np.trace(pull)])
     gradient = np.append(variances[0] * by_length, variances * by_variance / 2)
-    value = np.vdot(y, weights) / 2 + y.shape[1] * np.log(np.diag(factor)).sum()
-    strayed = (logs - prior) / doubt
-    return float(value + strayed @ strayed / 2), gradient + strayed / doubt
+    precision = np.append(np.full(len(lengths), 1 / 1.5**2), np.full(3, 1 / 3**2))
+    value = y @ weights / 2 + np.log(np.diag(factor)).sum() + precision @ (logs - prior) ** 2 / 2
+    return float(value), gradient + precision * (logs - prior)

@@ -11,7 +11,7 @@ from sklearn.model_selection import KFold, cross_val_predict
 from sidesway.tasks.arrays import Floats
 from sidesway.tasks.surrogates.base import Regressor
 from sidesway.tasks.surrogates.features import Features
-from sidesway.tasks.surrogates.gaussian_process import GaussianProcess, GuidedProcess
+from sidesway.tasks.surrogates.gaussian_process import GaussianProcess
 from sidesway.tasks.surrogates.gmdh import GMDH
 from sidesway.tasks.surrogates.mlp import MLP
 from sidesway.tasks.surrogates.response_surface import ResponseSurface
@@ -78,12 +78,10 @@ def train(kind: str, target: str, training: Training, folds: int, seed: int) -> 
     rows = training.rows(target)
     z, y = training.z[rows], training.values(target)[rows]
     features = training.physical if KINDS[kind].physical else Features.plain(np.eye(z.shape[1]))
-    estimator, guide = KINDS[kind].estimator(), {}
-    if (kind, target) == ("gp", "std_ln_sa"):
-        estimator, guide = GuidedProcess(), {"related": training.deviations(rows)}
+    estimator = KINDS[kind].estimator()
     split = KFold(min(folds, len(y)), shuffle=True, random_state=seed % 2**32)
-    held_out = cross_val_predict(estimator, features.of(z), y, cv=split, params=guide)
-    return Trained(Member(estimator.fit(features.of(z), y, **guide), features), held_out)
+    held_out = cross_val_predict(estimator, features.of(z), y, cv=split)
+    return Trained(Member(estimator.fit(features.of(z), y), features), held_out)
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,8 +26,7 @@ def usable_targets(capacities: Capacities) -> Floats:
 class Training:
     """Z (sample, variable) and the targets (target, sample).
 
-    Sample 0, the mean model, is never trained on, so that predicting it is a real test. `logs`
-    holds the ln capacities (sample, record) that the targets come from, where they are at hand.
+    Sample 0, the mean model, is never trained on, so that predicting it is a real test.
     """
 
     variables: tuple[str, ...]
@@ -35,7 +34,6 @@ class Training:
     targets: Floats
     physical: Features
     incomplete: str = ""
-    logs: Floats | None = None
 
     def rows(self, target: str) -> np.ndarray:
         """The samples to learn this target from: none, if they are too few or all alike."""
@@ -46,12 +44,6 @@ class Training:
 
     def values(self, target: str) -> Floats:
         return self.targets[list(TARGETS).index(target)]
-
-    def deviations(self, rows: np.ndarray) -> Floats | None:
-        """(row, record): each ln capacity less the mean of its sample."""
-        if self.logs is None:
-            return None
-        return self.logs[rows] - self.values("mean_ln_sa")[rows, None]
 
     def notices(self) -> Iterator[str]:
         samples = len(self.z) - 1

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -9,7 +7,7 @@ from sidesway.tasks.surrogates.comparison import compare
 from sidesway.tasks.surrogates.features import Features, physical_features
 from sidesway.tasks.surrogates.sensitivity import shapley_effects, sobol_indices
 from sidesway.tasks.surrogates.stored import stored_surrogate
-from sidesway.tasks.surrogates.surrogate import KINDS, Member, train
+from sidesway.tasks.surrogates.surrogate import KINDS, train
 from sidesway.tasks.surrogates.training import Training
 
 
@@ -46,24 +44,6 @@ def test_comparisons_and_stored_models_of_a_known_function():
         stored_surrogate(found, "std_ln_sa")
     with pytest.raises(InputError, match="Did you mean 'gmdh'"):
         stored_surrogate(found, "mean_ln_sa", "gmhd")
-
-
-def test_the_records_capacities_guide_the_fit_to_their_dispersion():
-    """Each record ripples in its own way along two of twelve inputs."""
-    random, gains = np.random.default_rng(0), []
-    for _ in range(3):
-        z, phases = random.normal(size=(61, 12)), random.uniform(0, 7, (2, 30))
-        ripples = np.sin(1.5 * z[:, :1] + phases[0]) * np.sin(1.5 * z[:, 1:2] + phases[1])
-        logs = 0.5 * random.normal(size=30) + 0.2 * ripples + 0.05 * random.normal(size=(61, 30))
-        logs[5, 3] = np.nan
-        mean, std = np.nanmean(logs, axis=1), np.nanstd(logs, axis=1)
-        plain = Training(("v",) * 12, z, np.array([mean, mean, std]), Features.plain(np.eye(12)))
-        fits = [train("gp", "std_ln_sa", t, 5, 0) for t in (replace(plain, logs=logs), plain)]
-        guided, alone = (np.mean((fit.held_out - std[1:]) ** 2) for fit in fits)
-        gains.append(guided / alone)
-    assert np.mean(gains) < 0.8
-    restored = Member.from_arrays("gp", fits[0].member.to_arrays())
-    np.testing.assert_array_equal(restored.predict(z), fits[0].member.predict(z))
 
 
 def test_hinge_features_are_what_the_factors_add_up_to():

@@ -114,7 +114,6 @@ class _Stages:
             usable_targets(self._capacities),
             physical_features(names, self._cholesky, samples["value"].to_numpy()),
             self._capacities.incomplete,
-            self._capacities.logs,
         )
         rows, models = self.run.feed("training", training), list(dict.fromkeys(options.models))
         fits = {
