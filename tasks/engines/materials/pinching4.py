@@ -28,7 +28,9 @@ BY_CYCLES = dict.fromkeys(("cycle", "Cycle", "DamageCycle", "damageCycle"), True
 BY_CYCLES |= dict.fromkeys(("energy", "Energy", "DamageEnergy", "damageEnergy"), False)
 
 INDICES = ("stiffness_damage", "strain_damage", "strength_damage")
-INDEX = [(name, "f8") for name in ("by_demand", "by_use", "demand_power", "use_power", "limit")]
+FACTORS = ("by_demand", "by_use", "demand_power", "use_power", "limit")
+# The demand seldom grows, so its term is kept, with the demand that it is for.
+INDEX = [(name, "f8") for name in (*FACTORS, "demand", "of_demand")]
 LAYOUT = layout(
     *("ultimate", "capacity", "heading", "energy", "cycles", "stiffness_left"),
     # What the indices follow from. Their powers are dear, and are only taken on turning back.
@@ -37,7 +39,7 @@ LAYOUT = layout(
     ("positive", SIDE),
     ("negative", SIDE),
     ("path", PATH),
-    *((flag, "?") for flag in ("by_cycles", "degrades", "on_path", "exhausted")),
+    *((flag, "?") for flag in ("by_cycles", "degrades", "on_path", "exhausted", "secants_known")),
 )
 
 
@@ -57,7 +59,7 @@ def start(row: Any, arguments: Arguments) -> None:
     if given[18] == 0:
         row["positive"]["by_ratio"] = True
     for index, first in zip(INDICES, (22, 27, 32), strict=True):
-        row[index] = tuple(given[first : first + 5])
+        row[index] = (*given[first : first + 5], 0.0, 0.0)
     require(min(given[22:]) >= 0, "a negative damage parameter")
     row["ultimate"], row["capacity"] = max(positive[7], negative[7]), given[37] * max(areas)
     row["by_cycles"] = BY_CYCLES[arguments[-1]]
@@ -126,6 +128,7 @@ def _piece(row: Row, strain: float) -> Piece:
 def _reverse(row: Row, strain: float) -> bool:
     """Turn toward the other side, and say whether the damage so far has taken effect."""
     row.heading = heading = -row.heading
+    row.secants_known = False
     ahead, behind = side_of(row, heading), side_of(row, -heading)
     growth = 1 + _damage(row, row.strain_damage)
     target = growth * ahead.demand
@@ -151,7 +154,7 @@ def _spread_damage(row: Row) -> bool:
     stiffness = ahead.modulus * row.stiffness_left
     if behind.strength == ahead.strength and ahead.stiffness == stiffness:
         return False
-    behind.strength, ahead.stiffness = ahead.strength, stiffness
+    behind.strength, ahead.stiffness, row.secants_known = ahead.strength, stiffness, False
     lay_path(row)
     return True
 
@@ -168,14 +171,19 @@ def _assess(row: Row, strain: float, stress: float, step: float) -> None:
         use = lost / row.capacity if lost > ROUNDING * abs(row.energy) else -1.0
     row.assessed_demand, row.assessed_use = demand / row.ultimate, use
     row.exhausted = row.energy >= row.capacity
-    row.least_stiffness = min(max(_secant_ratio(row.positive), _secant_ratio(row.negative)), 1.0)
+    if not row.secants_known:
+        secant = max(_secant_ratio(row.positive), _secant_ratio(row.negative))
+        row.least_stiffness, row.secants_known = min(secant, 1.0), True
 
 
 @called
 def _damage(row: Row, index: Row) -> float:
     if not row.assessed_demand:
         return 0.0
-    value = index.by_demand * row.assessed_demand**index.demand_power if index.by_demand else 0.0
+    if index.by_demand and index.demand != row.assessed_demand:
+        index.demand = row.assessed_demand
+        index.of_demand = index.by_demand * index.demand**index.demand_power
+    value = index.of_demand
     if index.by_use and row.assessed_use >= 0:
         value += index.by_use * row.assessed_use**index.use_power
     return index.limit if row.exhausted else min(value, index.limit)

@@ -1,8 +1,8 @@
 """The kernel's memory. Each lane holds one analysis, of a model with the same pattern.
 
 All that is worked on in vectors lies in one pool, with a number for each lane side by side. What
-is worked on one lane at a time has a block for each lane. A pass is bound by the memory that it
-reads, so fields that are used together share a table. docs/scripts-engine.md gives the algebra.
+is worked on one lane at a time has a block for each lane. Fields that are used together share a
+table. docs/scripts-engine.md gives the algebra.
 """
 
 from typing import Any, NamedTuple
