@@ -21,6 +21,7 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 import sidesway
+from sidesway.tasks.engines import rest
 from sidesway.tasks.engines.commands import Command
 from sidesway.tasks.engines.general.engine import GeneralEngine
 from sidesway.tasks.engines.interface import Outcome, Request
@@ -107,9 +108,14 @@ def best_pace(opensees, curves, count):
     chosen = np.random.default_rng(0).permutation(len(curves))[:count]
     runs = [curves[c][0][int((i + 0.5) / count * len(curves[c][0]))] for i, c in enumerate(chosen)]
     record, scale, _ = runs[count // 2]
-    trial = [(strongest(record, 0.8), scale, None)]
-    ways = [(solver, algorithm) for solver in SOLVERS for algorithm in ALGORITHMS]
-    best = min(ways, key=lambda way: opensees_pace(opensees, trial, *way))
+    opensees.periods()
+    with patch.object(rest, "PERIODS", 0):
+        # A few steps weed out the solvers that would take minutes over the trial.
+        glance, trial = ([(strongest(record, seconds), scale, None)] for seconds in (0.1, 2))
+        paces = {s: opensees_pace(opensees, glance, s, ALGORITHMS[0]) for s in SOLVERS}
+        solvers = [s for s in SOLVERS if paces[s] < 3 * max(min(paces.values()), 1e-3)]
+        ways = [(solver, algorithm) for solver in solvers for algorithm in ALGORITHMS]
+        best = min(ways, key=lambda way: opensees_pace(opensees, trial, *way))
     return opensees_pace(opensees, runs, *best), f"{best[0]}, {best[1][0][0]}"
 
 
