@@ -153,6 +153,7 @@ def _survey(
         files = gather.needed(folder, available, names, data)
         noted.append("its data files are large, so only those that it reads at the medians travel.")
     noted += doubts.doubt_damping(recording.commands, scratch)
+    noted += doubts.doubt_damping_ratio(recording.commands, modes.lateral_periods()[0])
     noted += doubts.doubt_modal_damping(recording.commands, recording.layout)
     noted += doubts.doubt_parts(recording.commands, draft.is_tcl)
     noted += doubts.doubt_ending(found, scratch)

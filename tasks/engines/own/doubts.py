@@ -25,6 +25,7 @@ _DAMPING_LINE = re.compile(r"[^#]*?(?<![\w$])(rayleigh|modalDamping)[\s(\"']")
 _CHANGING_LINE = re.compile(
     r"\s*(?:\w+\.)?(mass|element|fix|equalDOF|rayleigh|region|modalDamping)(\(|\s+[$\[\w])"
 )
+_MOST_DAMPING = 0.3
 _NUMBER = r"[-+]?[\d.]+([eE][-+]?\d+)?\s*(;|#|$)"
 
 
@@ -71,6 +72,22 @@ def doubt_damping(commands: list[Command], scratch: Scratch) -> Iterator[str]:
                 f"{command.place}: the stiffness term of this damping does nothing, since all "
                 f"{len(reached)} of its elements, such as the {reached[0].arguments[0]} in "
                 f"{reached[0].place}, lack -doRayleigh. Add it if they are to be damped."
+            )
+            return
+
+
+def doubt_damping_ratio(commands: list[Command], period: float) -> Iterator[str]:
+    """Scripts take their factors from `eigen`, which may fail without a word."""
+    frequency = 2 * np.pi / period
+    latest = [command for command in commands if command.name == "rayleigh"][-1:]
+    for name, arguments, place in [*latest, *(c for c in commands if c.name == "region")]:
+        factors = arguments if name == "rayleigh" else option(arguments, "-rayleigh")
+        ratio = sum(factors[:1]) / frequency / 2 + sum(factors[1:4]) * frequency / 2
+        if ratio > _MOST_DAMPING:
+            yield (
+                f"{place}: these Rayleigh factors give {ratio:.0%} of critical damping at T1 = "
+                f"{period:.3g} s. If they come from the script's `eigen`, check the periods that "
+                "it finds, and set the constraint handler before it."
             )
             return
 

@@ -12,10 +12,10 @@ from typing import Any, TextIO
 from sidesway.tasks.engines.commands import Command
 from sidesway.tasks.engines.own.geometry import upward
 from sidesway.tasks.engines.own.running.build import Build
-from sidesway.tasks.engines.own.running.handlers import workable
 from sidesway.tasks.engines.own.running.patterns import NOTIONAL, Pattern, files_of, with_values
 from sidesway.tasks.engines.own.running.player import send, solve_eigen
 from sidesway.tasks.engines.own.running.scratch import MissingFileError
+from sidesway.tasks.engines.own.running.settings import workable
 from sidesway.tasks.engines.own.running.vocabulary import (
     LOADS,
     OUTPUT,

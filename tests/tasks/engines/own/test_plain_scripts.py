@@ -243,8 +243,9 @@ def test_fiber_beams_in_each_of_tcls_orders(read, beam):
         "pattern Plain 5 Linear {sp 2 1 0.1}\n" + STATIC,
         "pattern Plain 5 Linear {eleLoad -ele 1 -type -beamUniform 5}\n" + STATIC,
         PUSH + "integrator DisplacementControl 2 1 0.01; analyze 100",
+        PUSH + "wipeAnalysis; " + STATIC.replace("BandGeneral", "SparseSPD"),
     ],
-    ids=["imposed", "wind", "pushover"],
+    ids=["imposed", "wind", "pushover", "unused solver"],
 )
 def test_a_lateral_analysis_is_left_out(read, lateral):
     assert read(TCL + lateral).recording.commands[-1].name in ("rayleigh", "constraints")
@@ -307,6 +308,7 @@ def test_a_script_that_reads_its_recorder_gets_its_output(read):
         (COLUMN + GRAVITY + PUSH + STATIC + DAMP, "damping in model.tcl, line 19 is not reached"),
         (TCL + PUSH + STATIC + "mass 2 20 0 0", "the mass in model.tcl, line 20 is not part"),
         (TCL + MOTION + MOTION.replace("2 1", "4 2") + SHAKE, "more than one direction"),
+        (TCL + "region 1 -node 2 -rayleigh 90 0 0 0", "line 16: .* 304% of critical damping"),
         (TCL + "region 1 -ele 1 rayleigh 0 0 0.1 0", "its `rayleigh` has no dash"),
         (TCL + "uniaxialMaterial IMKBilin 1 1e5 .02 .02 99 -99" + " 1" * 18, "Bilin's arguments"),
     ],

@@ -1,4 +1,4 @@
-"""A constraint handler in the place of Lagrange, where OpenSeesPy 3.7's own would exit."""
+"""Settings of an analysis, in the place of those that would end OpenSeesPy 3.7's process."""
 
 from collections import Counter
 from typing import Any
@@ -9,9 +9,16 @@ from sidesway.tasks.errors import InputError
 
 
 def workable(ops: Any, build: Build, command: Command) -> Command:
+    """The command, or one to the same effect."""
+    setting = (command.name, *command.arguments[:1])
+    # This solver crashes if it is wiped unused, as it is where a script is stopped.
+    if setting in (("system", "SparseSPD"), ("system", "SparseSYM")):
+        return command._replace(arguments=("UmfPack",))
+    return _handler(ops, build, command) if setting == ("constraints", "Lagrange") else command
+
+
+def _handler(ops: Any, build: Build, command: Command) -> Command:
     """Lagrange exits on a tie of only some of a node's freedoms, such as a diaphragm's."""
-    if command.name != "constraints" or command.arguments[:1] != ("Lagrange",):
-        return command
     equal, links = build.calls("equalDOF"), build.calls("rigidLink")
     diaphragms = build.calls("rigidDiaphragm")
     if not (
