@@ -3,6 +3,7 @@
 Usage: python benchmarks/demands.py [agreement] [rest] [cost]. It exits with 1 if one falls short.
 """
 
+import os
 import sys
 import time
 import warnings
@@ -13,6 +14,7 @@ import sidesway
 from sidesway.tasks.engines.fast.engine import FastEngine
 from sidesway.tasks.engines.ground import ground_motion
 from sidesway.tasks.engines.interface import Demands, Outcome
+from sidesway.tasks.engines.opensees import library
 from sidesway.tasks.engines.opensees.engine import OpenSeesEngine
 from sidesway.tasks.frames.build import build_model
 from sidesway.tasks.frames.file import read_frame
@@ -87,6 +89,7 @@ def cost(name, model, records):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", sidesway.InputWarning)
+    library.load().logFile(os.devnull, "-noEcho")
     far_field = sidesway.read_records("farfield")
     parts = {"agreement": agreement, "rest": rest, "cost": cost}
     met = [
