@@ -1,9 +1,17 @@
 """Which springs are taken for beams and columns, and what a sample's factors do to a model."""
 
+from pathlib import Path
+
+import numpy as np
 import pytest
 
+import sidesway
+from sidesway.tasks.engines.interface import Outcome, Request
 from sidesway.tasks.engines.own.hinges import Hinges
 from sidesway.tasks.engines.own.recording import Layout, Recording
+from sidesway.tasks.engines.searches import carry_out
+from sidesway.tasks.sampling import hinge_factors
+from sidesway.workflows.study.structure import read_structure
 
 
 def hinges_of(ops, floors, up):
@@ -62,3 +70,21 @@ def test_a_pushover_follows_the_factors(ops, buildings, kind):
     beams = curve(beam_yield_moment=1.2).max_base_shear
     assert plain.max_base_shear < beams < curve(column_yield_moment=1.2).max_base_shear
     assert hinges.changes({"beam_capping_ratio": 0.5}).clipped == {"beam_capping_ratio"}
+
+
+def test_hinges_that_would_break_on_turning_back_lose_no_solution():
+    """Under farfield:10a, two of them come to rest together at the jumps in their moments."""
+    script = Path(__file__).parents[3] / "examples/scripts/frame.tcl"
+    brittle = dict.fromkeys(hinge_factors().names, 1.0) | {
+        "column_energy": 0.05,
+        "beam_energy": 0.1,
+    }
+    engine = read_structure(script, hinge_factors=True).engine(brittle)
+
+    def run(record, sa):
+        scale = sa / sidesway.spectrum(record, engine.periods()[0])[0]
+        return (yield Request(engine, record, scale, None, 0.1)).outcome
+
+    records, levels = sidesway.read_records("farfield:10"), np.linspace(0.2, 0.7, 12)
+    outcomes = carry_out([run(record, sa) for record in records for sa in levels])
+    assert set(outcomes) == {Outcome.STABLE, Outcome.COLLAPSE}

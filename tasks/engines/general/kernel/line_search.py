@@ -13,6 +13,9 @@ _CLOSE_ENOUGH, _MOST_HALVINGS, _NARROWEST = 0.1, 90, 1e-7
 # A jump is at least this share of a spring's largest force. The line across it is this many times
 # as steep as the spring is at rest.
 _LEAST_JUMP, _STEEP = 1e-5, 1e3
+# After so many solutions nothing is close enough. Between the jumps of two springs the pull can be
+# slight, and the search would stop there each time, and find neither.
+_ROUGH_SOLUTIONS = 8
 
 
 @called
@@ -61,10 +64,11 @@ def _pull(system: System, lane: int, share: float) -> float:
 @inline
 def _bisect(system: System, lane: int, low: float, high: float) -> float:
     work, share = system.head[0].work[lane], high
+    enough = _CLOSE_ENOUGH * work if system.runs[lane].solved <= _ROUGH_SOLUTIONS else 0.0
     for _ in range(_MOST_HALVINGS):
         share = (low + high) / 2
         pull = _pull(system, lane, share)
-        if abs(pull) <= _CLOSE_ENOUGH * work * (1 - share):
+        if abs(pull) < enough * (1 - share):
             break
         if high - low < _NARROWEST * high:
             _span_jumps(system, lane, low, high)
