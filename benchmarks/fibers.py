@@ -83,9 +83,9 @@ def agreement():
     """
     errors, troubled, climb = {}, [], ladder.Ladder._climb
 
-    def noting(self, size):
+    def noting(self, *arguments):
         troubled[-1] = True
-        return climb(self, size)
+        return climb(self, *arguments)
 
     for name, build in MODELS.items():
         fast, opensees = engines(build)

@@ -33,21 +33,34 @@ class Ladder:
     An IMK hinge that breaks keeps its last secant as its tangent, which may be thousands of times
     its elastic stiffness. Newton's corrections are then so small that they pass the test, and the
     hinge locks. So once a step has stalled like that, the tangent is no longer tried first.
+
+    With `fibers`, the last rung takes many seconds to fail, where a shorter step soon gets through.
+    So once it has failed, it is kept for the shortest steps.
     """
 
-    def __init__(self, ops: ModuleType, attempt: Callable[[float], int], tolerance: float) -> None:
+    def __init__(
+        self,
+        ops: ModuleType,
+        attempt: Callable[[float], int],
+        tolerance: float,
+        *,
+        fibers: bool = False,
+    ) -> None:
+        self._fibers, self._sparing = fibers, False
         self._ops, self._attempt, self._test = ops, attempt, Convergence(ops, tolerance)
         self._rungs: list[_Rung] = [FIRST_RUNG, *_RUNGS]
         self._use(*FIRST_RUNG)
 
     def step(self, size: float, depth: int = 0) -> bool:
-        if self._converges(size) or self._climb(size):
+        rungs = self._rungs[1 : -1 if self._sparing and depth < _DEEPEST else None]
+        if self._converges(size) or self._climb(size, rungs):
             return True
+        self._sparing = self._fibers
         return depth < _DEEPEST and all(self.step(size / _PARTS, depth + 1) for _ in range(_PARTS))
 
-    def _climb(self, size: float) -> bool:
+    def _climb(self, size: float, rungs: list[_Rung]) -> bool:
         try:
-            for rung in self._rungs[1:]:
+            for rung in rungs:
                 self._use(*rung)
                 if self._converges(size):
                     return True

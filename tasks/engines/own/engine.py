@@ -112,6 +112,7 @@ class _Analyses(ABC):
                 system=choose_system(ops, commands),
                 constraints=layout.constraints,
                 watch=watch,
+                fibers=any(command.name in ("patch", "layer", "fiber") for command in commands),
             )
         if response.outcome == Outcome.LOST and response.steps == 0:
             raise InputError(

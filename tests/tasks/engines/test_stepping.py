@@ -1,3 +1,5 @@
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 
@@ -61,3 +63,18 @@ def test_tied_nodes_stay_together_after_a_failed_step():
     assert ops.getTime() == pytest.approx(0.1)
     assert ops.nodeDisp(3, 1) == pytest.approx(ops.nodeDisp(2, 1), rel=1e-9)
     assert ops.nodeDisp(2, 1) < 0
+
+
+@pytest.mark.parametrize(("fibers", "tries"), [(False, 5), (True, 4)])
+def test_the_slow_rung_waits_for_the_shortest_steps_once_it_has_failed_on_fibers(fibers, tries):
+    sizes, longest = [], 0.5
+
+    def attempt(size):
+        sizes.append(size)
+        return size > longest
+
+    ladder = Ladder(Mock(testIter=lambda: 1), attempt, 1e-6, fibers=fibers)
+    assert ladder.step(1.0) and ladder.step(1.0)
+    assert sizes.count(1.0) == 5 + tries
+    longest = 0.0
+    assert not ladder.step(1.0) and sizes.count(1 / 64) == 5
