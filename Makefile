@@ -7,7 +7,7 @@ IMAGE_BUILD ?= docker build
 # Three workers keep two cores busy. tests/conftest.py sets their groups and the order.
 PARALLEL = -n 3 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: run test test-slow test-services image lint docs bench
+.PHONY: run test test-slow test-services test-pelicun image lint docs bench
 
 run: $(VENV)/.installed
 	$(BIN)/sidesway run rc4 --samples 16
@@ -23,6 +23,15 @@ test-slow: $(VENV)/.installed-test
 test-services: $(VENV)/.installed-test
 	tests/services/install
 	PATH="$$PATH:$(abspath build/services/bin)" $(BIN)/pytest tests/services
+
+# A FEMA P-58 assessment on exported demands, by pelicun in an environment of its own.
+test-pelicun: $(VENV)/.installed $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/pelicun
+	$(BIN)/uv pip install --quiet --python build/pelicun 'pelicun==3.10.*'
+	$(BIN)/sidesway run rc4 --samples 8 --store build/pelicun/rc4.zarr
+	$(BIN)/sidesway export build/pelicun/rc4.zarr --to pelicun-demands --sa 1.2 \
+		--out build/pelicun/demands.csv
+	build/pelicun/bin/python benchmarks/pelicun_assessment.py build/pelicun/demands.csv
 
 # The manual as a site, in build/site. Any warning fails it. ruff, on the path, wraps its signatures.
 docs: $(VENV)/.installed-test
@@ -62,7 +71,10 @@ $(BIN)/uv: | $(BIN)/python
 
 bench: $(VENV)/.installed
 	$(BIN)/python benchmarks/engines.py
+	$(BIN)/python benchmarks/kernels.py
 	for part in speed height study; do $(BIN)/python benchmarks/scripts.py $$part || exit; done
+	for part in speed study; do $(BIN)/python benchmarks/fibers.py $$part || exit; done
+	$(BIN)/python benchmarks/demands.py cost
 	$(BIN)/python benchmarks/study.py
 	$(BIN)/python benchmarks/coordinator.py
 	$(BIN)/python benchmarks/downstream.py

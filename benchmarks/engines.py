@@ -66,8 +66,9 @@ def draw_analyses(engine, count):
 
 
 def timed(engine, analyses):
+    """Each has a record of its own, so that none starts from another's elastic opening."""
     start = time.process_time()
-    responses = [engine.respond(record, scale) for record, scale in analyses]
+    responses = [engine.respond(replace(record), scale) for record, scale in analyses]
     return time.process_time() - start, responses
 
 

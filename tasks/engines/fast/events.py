@@ -172,6 +172,7 @@ def _retune(system: System, spring: int, stiffer: float, jump: float) -> None:
     store(weights, 0, load_wide(site.own, 0) * own + load_wide(site.other, 0) * other)
     if not (stiffer or jump):
         return
+    system.clock[0].changes += 1
     if whole.is_whole(system):
         whole.update(system, stiffer * share, jump * share, site)
     else:

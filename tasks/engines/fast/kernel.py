@@ -196,6 +196,7 @@ def _balanced(system: System) -> bool:
 @called
 def _correct(system: System) -> None:
     short_loops()
+    system.clock[0].solutions += 1
     if whole.is_whole(system):
         whole.solve(system, system.displacements)
     else:

@@ -74,6 +74,8 @@ CLOCK = np.dtype(
     # In an opening, the most of its elastic range that any spring has used.
     + [("share", "f8"), ("opening", "i8")]
     + [(name, "i8") for name in ("drive", "length", "past", "touched", "steps")]
+    # For benchmarks/kernels.py.
+    + [(name, "i8") for name in ("solutions", "sweeps", "changes")]
     # How far a floor's vertical displacements and beam rotations are from its column rotations.
     + [(name, "i8") for name in ("cells", "vertical", "beam_rotation")]
     + [("pushing", "?")],

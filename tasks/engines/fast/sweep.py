@@ -36,6 +36,7 @@ def sweep(system: System) -> int:
     short_loops()
     clock, moved = system.clock[0], system.displacements
     members, springs, alarms, count = system.members, system.springs, system.alarms, 0
+    clock.sweeps += 1
     past, vertical, beam = clock.past, clock.vertical, clock.beam_rotation
     for cell in range(clock.cells, members.size - clock.cells):
         row = members[cell]
