@@ -13,7 +13,7 @@ from sidesway.tasks.engines.general.reading import read_model
 from sidesway.tasks.engines.general.statics import standing
 from sidesway.tasks.engines.ground import components
 from sidesway.tasks.engines.interface import Response
-from sidesway.tasks.engines.own.modes import Modes, _periods
+from sidesway.tasks.engines.own.modes import Modes, checked_periods
 from sidesway.tasks.engines.own.recording import Layout
 from sidesway.tasks.engines.pushover import Pushover
 from sidesway.tasks.engines.rest import tail
@@ -45,7 +45,7 @@ class GeneralEngine:
         statics = standing(equations)
         self.plan, self._standing = statics.plan, statics.state.copy()
         found = statics.modes()
-        self._modes = Modes(_periods(found.squares, lambda: ""), found.shares)
+        self._modes = Modes(checked_periods(found.squares, lambda: ""), found.shares)
         self._period = float(self.periods()[0])
         self._mass = sum(equations.lateral_masses.values())
         freedoms = [f for f in equations.unknowns.freedoms if f[1] < equations.model.dimensions]

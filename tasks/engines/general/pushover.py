@@ -10,10 +10,9 @@ from sidesway.tasks.arrays import Floats
 from sidesway.tasks.engines.general.equations import Equations
 from sidesway.tasks.engines.general.model import Model
 from sidesway.tasks.engines.general.statics import standing
-from sidesway.tasks.engines.own.floors import floor_masses
+from sidesway.tasks.engines.own.pushover import on_floors
 from sidesway.tasks.engines.own.recording import Layout
 from sidesway.tasks.engines.pushover import FirstMode, Pushover, trace
-from sidesway.tasks.errors import InputError
 
 # Times the frame's own stiffness.
 _STIFF = 1e3
@@ -55,10 +54,4 @@ def _mode(equations: Equations, layout: Layout, period: float) -> tuple[FirstMod
     shape = equations.reduced({floor: 1.0} for floor in floors)[:, : equations.size] @ mode
     masses = {node: mass for (node, _), mass in equations.lateral_masses.items()}
     points = {tag: node.at.tolist() for tag, node in equations.model.nodes.items()}
-    up = layout.vertical if layout.up is None else layout.up
-    first = FirstMode(floor_masses(masses, points, layout.floor_nodes, up), shape, layout.gravity)
-    if not first.masses @ first.shape:
-        raise InputError(
-            "the floors have no mass to set a pushover's loads by. Put it on the floor_nodes."
-        )
-    return first, sum(masses.values())
+    return on_floors(masses, points, layout, shape), sum(masses.values())

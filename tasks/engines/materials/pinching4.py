@@ -22,7 +22,8 @@ from sidesway.tasks.engines.materials.pinching4_path import PATH, SIDE, backbone
 
 # A smaller step is no reversal, and does no work.
 LEAST_STEP = 1e-12
-# While it is elastic, the work done and the energy stored differ by no more than this share.
+# While it is elastic, the work done and the energy stored differ by no more than this share. In
+# OpenSees that soon counts as a loss, which is all that an index with an exponent of 0 asks for.
 ROUNDING = 1e-11
 BY_CYCLES = dict.fromkeys(("cycle", "Cycle", "DamageCycle", "damageCycle"), True)
 BY_CYCLES |= dict.fromkeys(("energy", "Energy", "DamageEnergy", "damageEnergy"), False)
@@ -168,7 +169,7 @@ def _assess(row: Row, strain: float, stress: float, step: float) -> None:
     use = row.cycles
     if not row.by_cycles:
         lost = row.energy - stress**2 / (2 * side_of(row, strain).stiffness)
-        use = lost / row.capacity if lost > ROUNDING * abs(row.energy) else -1.0
+        use = max(lost, 0.0) / row.capacity if lost > -ROUNDING * abs(row.energy) else -1.0
     row.assessed_demand, row.assessed_use = demand / row.ultimate, use
     row.exhausted = row.energy >= row.capacity
     if not row.secants_known:

@@ -96,7 +96,7 @@ def _solve_dense(ops: Any, layout: Layout) -> tuple[Floats, Floats]:
         raise InputError(_MECHANISM.format(_loosest(ops, stiffness))) from None
     shares = (shapes.T @ (axes.T @ (inertia[massive] / scale) / np.sqrt(weights))) ** 2
     real = np.abs(inverses) > 1e-10 * np.abs(inverses).max()
-    periods = _periods(1 / inverses[real][::-1], lambda: _loosest(ops, stiffness))
+    periods = checked_periods(1 / inverses[real][::-1], lambda: _loosest(ops, stiffness))
     return periods, (shares / shares.sum())[real][::-1]
 
 
@@ -142,7 +142,7 @@ def _naming(ops: Any, node: int, freedom: int) -> str:
     return f": nothing holds node {node} in freedom {freedom + 1}{name}"
 
 
-def _periods(squares: Floats, loosest: Callable[[], str]) -> Floats:
+def checked_periods(squares: Floats, loosest: Callable[[], str]) -> Floats:
     """From the eigenvalues, ω²."""
     if np.abs(squares).min() < (2 * np.pi / _LONGEST_PERIOD) ** 2:
         raise InputError(_MECHANISM.format(loosest()))
@@ -187,6 +187,6 @@ def _solve_sparse(ops: Any, layout: Layout) -> tuple[Floats, Floats] | None:
             break
     else:
         return None
-    periods = _periods(squares, lambda: _loosest_in_mode(ops))
+    periods = checked_periods(squares, lambda: _loosest_in_mode(ops))
     percent = ops.modalProperties("-return")[f"partiMassRatiosM{'XYZ'[layout.direction - 1]}"]
     return periods, np.nan_to_num(percent) / 100

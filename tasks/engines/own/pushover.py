@@ -1,7 +1,7 @@
 """A pushover of whatever model is built, under FEMA P695's loads."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,14 +27,24 @@ def floor_mode(
     """The floors' masses with the mode of that period, and the model's weight."""
     masses = free_masses(ops, commands, layout.direction)
     points = {node: ops.nodeCoord(node) for node in (*masses, *layout.floor_nodes)}
+    mode = on_floors(masses, points, layout, _shape(ops, layout, period))
+    return mode, layout.gravity * sum(masses.values())
+
+
+def on_floors(
+    masses: Mapping[int, float],
+    points: Mapping[int, Sequence[float]],
+    layout: Layout,
+    shape: Floats,
+) -> FirstMode:
+    """A mode of the floors, with the nodes' masses gathered on them."""
     up = layout.vertical if layout.up is None else layout.up
-    floors = floor_masses(masses, points, layout.floor_nodes, up)
-    mode = FirstMode(floors, _shape(ops, layout, period), layout.gravity)
+    mode = FirstMode(floor_masses(masses, points, layout.floor_nodes, up), shape, layout.gravity)
     if not mode.masses @ mode.shape:
         raise InputError(
             "the floors have no mass to set a pushover's loads by. Put it on the floor_nodes."
         )
-    return mode, layout.gravity * sum(masses.values())
+    return mode
 
 
 def push(

@@ -1,5 +1,7 @@
 """Materials in the elements that take them, in a time history beside OpenSeesPy's."""
 
+from statistics import fmean
+
 import pytest
 
 from sidesway.tasks.engines.commands import UnsupportedError
@@ -102,3 +104,19 @@ def test_a_dashpot_in_series_is_refused(ops):
     chain(ops, [("Viscous", 4.0, 0.5), ("Elastic", 50.0), ("Series", 1, 2)], "truss")
     with pytest.raises(UnsupportedError, match=r"Series.*strain rate"):
         ops.engines([1, 2, 3])
+
+
+def test_an_energy_exponent_of_zero_damages_pinching4_from_the_start(ops, shaking):
+    """In OpenSees, rounding sets the moment at which that begins, so single runs scatter."""
+    points, pinching = BACKBONE[:8], [0.5, 0.25, 0.05] * 2
+    damage = [0.0, 0.1, 0.0, 0.0, 0.2] * 2 + [0.0, 0.4, 0.0, 0.4, 0.9]
+    given = *points, *(-point for point in points), *pinching, *damage, 10.0, "energy"
+    chain(ops, [("Pinching4", *given)], "zeroLength")
+    # Unloaded, as a stick is, so that the moment comes while it has hardly moved.
+    ops[:] = [command for command in ops if command.name != "load"]
+    ops.rayleigh(1.0, 0.0, 0.0, 0.0)
+    engines, errors = ops.engines([1, 2, 3]), []
+    for seed in range(15):
+        ours, theirs = (engine.respond(shaking(seed, 600), 1.0).max_drift for engine in engines)
+        errors.append(abs(ours / theirs - 1))
+    assert fmean(errors) < 0.015
