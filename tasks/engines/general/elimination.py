@@ -1,5 +1,6 @@
 """The order in which unknowns are eliminated, and the pattern of the factor that follows."""
 
+import heapq
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,8 @@ from sidesway.tasks.engines.commands import UnsupportedError
 MOST_UNKNOWNS = 15_000
 # Multiply-adds to factor the matrix. Each takes four bytes of a table.
 MOST_PRODUCTS = 5_000_000
+# Up to so many, a better order takes a second or two to look for.
+_MOST_REORDERED = 400_000
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,11 @@ class Elimination:
     starts: Integers
     rows: Integers
     columns: Integers
+
+    @property
+    def products(self) -> int:
+        counts = np.diff(self.starts)
+        return int(counts @ (counts + 1)) // 2
 
     def entries(self, rows: Integers, columns: Integers) -> Integers:
         """Where these pairs of ranks lie in a matrix that starts with its diagonal."""
@@ -50,14 +58,48 @@ def pairs_within(items: Integers, stops: Integers) -> tuple[Integers, Integers]:
 
 
 def eliminate(coupled: sparse.csr_array) -> Elimination:
-    """By minimum degree, for a symmetric pattern of positive numbers."""
+    """By minimum degree or minimum fill, for a symmetric pattern of positive numbers."""
     size = coupled.shape[0]
     if size > MOST_UNKNOWNS:
         raise _too_large(f"{size:,} unknowns", MOST_UNKNOWNS)
     dominant = (coupled + sparse.diags_array(coupled.sum(axis=1) + 1)).tocsc()
     options = {"SymmetricMode": True}
     rank = splu(dominant, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c
-    rank = rank.astype(np.int64)
+    found = [_in_order(coupled, rank.astype(np.int64))]
+    if found[0].products <= _MOST_REORDERED:
+        found.append(_in_order(coupled, _least_fill(coupled)))
+    return min(found, key=lambda elimination: elimination.products)
+
+
+def _least_fill(coupled: sparse.csr_array) -> Integers:
+    """Always the unknown that couples the fewest new pairs first."""
+    size = coupled.shape[0]
+    near: list[set[int]] = [set() for _ in range(size)]
+    for row, column in zip(*(axis.tolist() for axis in coupled.tocoo().coords), strict=True):
+        if row != column:
+            near[row].add(column)
+
+    def fill(unknown: int) -> int:
+        return sum(len(near[unknown] - near[other]) - 1 for other in near[unknown])
+
+    fills, rank, count = list(map(fill, range(size))), np.full(size, -1), 0
+    waiting = sorted(zip(fills, range(size), strict=True))
+    while waiting:
+        least, unknown = heapq.heappop(waiting)
+        if rank[unknown] >= 0 or least != fills[unknown]:
+            continue
+        rank[unknown], count, neighbors = count, count + 1, near[unknown]
+        for other in neighbors:
+            near[other] |= neighbors
+            near[other] -= {unknown, other}
+        for other in neighbors.union(*(near[each] for each in neighbors if least)):
+            fills[other] = fill(other)
+            heapq.heappush(waiting, (fills[other], other))
+    return rank
+
+
+def _in_order(coupled: sparse.csr_array, rank: Integers) -> Elimination:
+    size = len(rank)
     reach: list[set[int]] = [set() for _ in range(size)]
     for row, column in zip(*(rank[axis].tolist() for axis in coupled.tocoo().coords), strict=True):
         if row > column:

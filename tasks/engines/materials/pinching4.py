@@ -35,7 +35,8 @@ INDEX = [(name, "f8") for name in (*FACTORS, "demand", "of_demand")]
 LAYOUT = layout(
     *("ultimate", "capacity", "heading", "energy", "cycles", "stiffness_left"),
     # What the indices follow from. Their powers are dear, and are only taken on turning back.
-    *("assessed_demand", "assessed_use", "least_stiffness"),
+    *("assessed_demand", "assessed_work", "assessed_stress", "assessed_stiffness"),
+    "least_stiffness",
     *((index, INDEX) for index in INDICES),
     ("positive", SIDE),
     ("negative", SIDE),
@@ -131,15 +132,16 @@ def _reverse(row: Row, strain: float) -> bool:
     row.heading = heading = -row.heading
     row.secants_known = False
     ahead, behind = side_of(row, heading), side_of(row, -heading)
-    growth = 1 + _damage(row, row.strain_damage)
+    use = _use(row)
+    growth = 1 + _damage(row, row.strain_damage, use)
     target = growth * ahead.demand
     if not row.on_path:
         behind.demand = max(growth * behind.demand, -heading * row.strain)
     elif heading * strain > target:
         row.on_path = False
         return False
-    ahead.strength = 1 - _damage(row, row.strength_damage)
-    row.stiffness_left = max(1 - _damage(row, row.stiffness_damage), row.least_stiffness)
+    ahead.strength = 1 - _damage(row, row.strength_damage, use)
+    row.stiffness_left = max(1 - _damage(row, row.stiffness_damage, use), row.least_stiffness)
     behind.stiffness = behind.modulus * row.stiffness_left
     row.on_path = True
     row.path.strains[0], row.path.stresses[0] = heading * row.strain, heading * row.stress
@@ -163,30 +165,38 @@ def _spread_damage(row: Row) -> bool:
 @inline
 def _assess(row: Row, strain: float, stress: float, step: float) -> None:
     demand = max(row.positive.demand, row.negative.demand)
-    row.cycles += abs(step) / (4 * demand)
+    if row.by_cycles:
+        row.cycles += abs(step) / (4 * demand)
     if abs(strain) >= row.ultimate:
         return
-    use = row.cycles
-    if not row.by_cycles:
-        lost = row.energy - stress**2 / (2 * side_of(row, strain).stiffness)
-        use = max(lost, 0.0) / row.capacity if lost > -ROUNDING * abs(row.energy) else -1.0
-    row.assessed_demand, row.assessed_use = demand / row.ultimate, use
+    row.assessed_demand, row.assessed_work = demand, row.cycles if row.by_cycles else row.energy
+    row.assessed_stress, row.assessed_stiffness = stress, side_of(row, strain).stiffness
     row.exhausted = row.energy >= row.capacity
     if not row.secants_known:
         secant = max(_secant_ratio(row.positive), _secant_ratio(row.negative))
         row.least_stiffness, row.secants_known = min(secant, 1.0), True
 
 
+@inline
+def _use(row: Row) -> float:
+    """The cycles, or the share of its energy that it has lost; negative if it has lost none."""
+    work = row.assessed_work
+    if row.by_cycles or not row.assessed_demand:
+        return work
+    lost = work - row.assessed_stress**2 / (2 * row.assessed_stiffness)
+    return max(lost, 0.0) / row.capacity if lost > -ROUNDING * abs(work) else -1.0
+
+
 @called
-def _damage(row: Row, index: Row) -> float:
+def _damage(row: Row, index: Row, use: float) -> float:
     if not row.assessed_demand:
         return 0.0
     if index.by_demand and index.demand != row.assessed_demand:
         index.demand = row.assessed_demand
-        index.of_demand = index.by_demand * index.demand**index.demand_power
+        index.of_demand = index.by_demand * (index.demand / row.ultimate) ** index.demand_power
     value = index.of_demand
-    if index.by_use and row.assessed_use >= 0:
-        value += index.by_use * row.assessed_use**index.use_power
+    if index.by_use and use >= 0:
+        value += index.by_use * use**index.use_power
     return index.limit if row.exhausted else min(value, index.limit)
 
 
