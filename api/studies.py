@@ -25,10 +25,11 @@ def run(
 ) -> Results:
     """Run a study to the end, or resume it, and write its report.
 
-    `study` is a study file, a built-in study's name, or the file's tables as a dict, a dataclass, a
-    pydantic model or a namespace. The work goes to `client`, which is a Dask client, a Dask cluster
-    or a scheduler's address, or else to a local cluster of `workers` processes. `samples` and
-    `engine` stand in for the study's own. `progress` shows a bar in a terminal or a notebook.
+    `study` is a study file, a script, a built-in study's name, or a study file's tables as a dict,
+    a dataclass, a pydantic model or a namespace. The work goes to `client`, which is a Dask client,
+    a Dask cluster or a scheduler's address, or else to a local cluster of `workers` processes.
+    `samples` and `engine` stand in for the study's own. `progress` shows a bar in a terminal or a
+    notebook.
 
     Returns the results as `open` does, with the report's path in `attrs["report"]`. It warns if the
     audit fell short or a method did not converge.

@@ -16,13 +16,14 @@ import numpy as np
 
 from sidesway.cluster.connect import connect
 from sidesway.storage.layout import Field, Layout
-from sidesway.workflows.ida.cube import FIELDS
+from sidesway.workflows.ida.cube import FIELDS, curve_job
 from sidesway.workflows.ida.job import CurveJob
 from sidesway.workflows.launch import run_plan
 from sidesway.workflows.runtime.connection import Where
 from sidesway.workflows.runtime.dispatch import Dispatch
 from sidesway.workflows.runtime.pace import Pace
 from sidesway.workflows.runtime.plan import Plan
+from sidesway.workflows.study.file import read_study
 
 WORKERS = 1000
 RECORDS, RUNS, VARIABLES = 44, 15, 12
@@ -96,9 +97,20 @@ def measure(client, title, samples, curve_seconds, together, *, midway):
     )
 
 
+def rc4_curve():
+    """What one of rc4's curves takes on this machine, which is the hardest pace to keep up with."""
+    plan = read_study("rc4", samples=1).plan()
+    job, mean = curve_job(plan), plan.datasets["samples"]["value"].to_numpy()[0]
+    rows = np.array([[record, *mean] for record in range(RECORDS)])
+    list(job(rows[:1]))
+    start = time.process_time()
+    list(job(rows))
+    return round((time.process_time() - start) / RECORDS, 4)
+
+
 CASES = {
-    "fast": ("the fast engine, midway through a long study", 4000, 0.05, 64, True),
-    "whole": ("the fast engine, in a study of 22 s from start to end", 10_000, 0.05, 64, False),
+    "fast": ("the fast engine, midway through a long study", 10_000, None, 1, True),
+    "whole": ("the fast engine, in a short study from start to end", 10_000, None, 1, False),
     "slow": ("OpenSeesPy", 20, 60, 1, True),
 }
 
@@ -106,5 +118,5 @@ CASES = {
 if __name__ == "__main__":
     with connect(workers=1) as client:
         for name in sys.argv[1:] or CASES:
-            *case, midway = CASES[name]
-            measure(client, *case, midway=midway)
+            title, samples, seconds, together, midway = CASES[name]
+            measure(client, title, samples, seconds or rc4_curve(), together, midway=midway)

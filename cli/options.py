@@ -7,7 +7,10 @@ import typer
 from sidesway.tasks.errors import InputError
 
 StudyArgument = Annotated[
-    str, typer.Argument(metavar="STUDY", help="A study file, or a built-in study such as rc4.")
+    str,
+    typer.Argument(
+        metavar="STUDY", help="A study file, a script, or a built-in study such as rc4."
+    ),
 ]
 FrameArgument = Annotated[
     str,

@@ -8,6 +8,7 @@ import pytest
 
 import sidesway
 from sidesway.tasks.engines.opensees.program import find_program
+from sidesway.workflows.study.file import read_study
 
 pytestmark = pytest.mark.usefixtures("unrendered")
 
@@ -171,3 +172,12 @@ def test_clough_is_audited_by_the_tcl_program(
         audit.sizes["analysis"] == 3 * installed
         and ("not audited" in audit.attrs["skipped"]) != installed
     )
+
+
+def test_a_script_stands_for_a_study_of_itself(command, folder):
+    code, out, _ = command("run", folder / "frame.tcl", "--samples", 3, "--dry-run", "--json")
+    assert code == 0 and out["total"] == 4 * 44
+    assert Path(out["store"]) == folder / "frame-3-samples.zarr"
+    assert read_study(folder / "frame.tcl").plan().datasets["samples"].sizes["sample"] == 1
+    code, _, errors = command("run", folder / "missing.tcl")
+    assert code == 2 and "no such file" in errors

@@ -1,5 +1,6 @@
 """Study files: finding one, and handing it to its workflow."""
 
+import logging
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -7,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
+from sidesway.tasks.engines.own.model import is_own_model, split_spec
 from sidesway.tasks.errors import InputError, InputWarning
 from sidesway.tasks.inputs.names import fold, match, suggest
 from sidesway.tasks.inputs.paths import exists, locate
@@ -83,7 +85,9 @@ def builtin_studies() -> dict[str, Path]:
 def read_study(
     study: str | PathLike[str], *, samples: int | None = None, engine: str | None = None
 ) -> StudyFile:
-    """A study file, a folder that holds a study.toml, or a built-in study by name."""
+    """A study file, a folder that holds a study.toml, a built-in study by name, or a script."""
+    if is_own_model(study):
+        return _of_script(str(study).strip(), samples, engine)
     path, builtin = locate(study), builtin_studies()
     if name := match(str(study), builtin):
         path = builtin[name]
@@ -99,3 +103,14 @@ def read_study(
             f"{study}: no such study file or built-in study. {suggest(str(study), builtin)}"
         )
     return StudyFile(path, read_toml(path), samples, engine)
+
+
+def _of_script(spec: str, samples: int | None, engine: str | None) -> StudyFile:
+    """The model under the far-field records. Any samples are of the factors on its hinges."""
+    file, function = split_spec(spec, "")
+    path = locate(file)
+    frame = f"{path.name}:{function}" if function else path.name
+    logging.getLogger("sidesway").info("%s: with no study file, the records are farfield", frame)
+    sampling = {"hinge_factors": True} if samples else {"samples": 0}
+    tables = {"study": {"frame": frame, "records": ["farfield"]}, "sampling": sampling}
+    return StudyFile(path, tables, samples, engine)
