@@ -163,7 +163,7 @@ def height():
 
 
 def study():
-    """Eight samples under the 44 records, from command to report, with nothing compiled yet."""
+    """Eight samples under the 44 records, from command to report: on a new install, and again."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "buildings.py").write_text(Path(buildings.__file__).read_text())
@@ -173,10 +173,12 @@ def study():
         (folder / "study.toml").write_text(f"{tables}[sampling]\nsamples = 8\nhinge_factors = true")
         analyze = "analyze", folder / "model.py", "--record", "farfield:1a", "--sa", 1
         first = command(folder / "first", *analyze)[0]
-        seconds, memory, printed = command(
-            folder / "second", "run", folder / "study.toml", "--workers", 2
-        )
-        outcomes = sidesway.open(printed["store"])["ida"]["outcome"]
+        run = partial(command, folder / "second", "run", folder / "study.toml", "--workers", 2)
+        studies = {
+            state: run("--store", folder / f"{number}.zarr")
+            for number, state in enumerate(["with the engine to compile", "with it compiled"])
+        }
+        outcomes = sidesway.open(folder / "0.zarr")["ida"]["outcome"]
         analyses = int((outcomes > 0).sum())
     fast, opensees = engines(buildings.joint_frame)
     curves = ida(fast, RECORDS)[0]
@@ -184,10 +186,12 @@ def study():
     pace, way = best_pace(opensees, curves, 3)
     slow = analyses * steps * pace / 2
     print(f"first result on a new model, compiling included: {first:.1f} s")
-    print(
-        f"{analyses:,} analyses: {seconds:.0f} s on two workers, of {memory / 1e6:.0f} MB at most"
-    )
-    print(f"OpenSeesPy ({way}) on two cores: {slow:,.0f} s, or {slow / seconds:.0f} times as long")
+    print(f"{analyses:,} analyses in OpenSeesPy ({way}), on two cores: {slow:,.0f} s")
+    for state, (seconds, memory, _) in studies.items():
+        print(
+            f"  {state}: {seconds:.0f} s, or {slow / seconds:.0f} times as fast, on two workers of "
+            f"{memory / 1e6:.0f} MB at most"
+        )
 
 
 def command(cache, *arguments):

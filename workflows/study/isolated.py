@@ -22,10 +22,10 @@ class Isolated:
 
     make: Callable[[], Engine]
     timeout: float
-    _known: dict[str, Floats] = field(default_factory=dict, compare=False)
+    _known: dict[str, Any] = field(default_factory=dict, compare=False)
 
     def periods(self) -> Floats:
-        if not self._known:
+        if "known_periods" not in self._known:
             self._known["known_periods"] = self._ask("periods")
         return self._known["known_periods"]
 
@@ -47,13 +47,17 @@ class Isolated:
         from sidesway.cluster.isolate import isolated
 
         call = partial(_answer, self.make, self._known, method, arguments, options)
-        return isolated(call, timeout=self.timeout, expected=(UnstableError,))
+        answer, known = isolated(call, timeout=self.timeout, expected=(UnstableError,))
+        self._known.update(known)
+        return answer
 
 
 def _answer(
-    make: Callable[[], Engine], known: dict[str, Floats], method: str, arguments: Any, options: Any
-) -> Any:
+    make: Callable[[], Engine], known: dict[str, Any], method: str, arguments: Any, options: Any
+) -> tuple[Any, dict[str, Any]]:
+    """The answer, and those of the engine's attributes whose names start with `known`."""
     engine = make()
     # Finding the periods again would take as long as a short record.
     vars(engine).update(known)
-    return getattr(engine, method)(*arguments, **options)
+    answer = getattr(engine, method)(*arguments, **options)
+    return answer, {name: value for name, value in vars(engine).items() if name.startswith("known")}

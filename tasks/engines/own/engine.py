@@ -30,7 +30,7 @@ from sidesway.tasks.engines.own.running.hooks import unwatched
 from sidesway.tasks.engines.own.running.player import is_lacking
 from sidesway.tasks.engines.own.running.recorder import Edit
 from sidesway.tasks.engines.own.running.scratch import Scratch
-from sidesway.tasks.engines.own.solver import choose_system
+from sidesway.tasks.engines.own.solver import band_of, choose_system
 from sidesway.tasks.engines.own.springs import places
 from sidesway.tasks.engines.own.standing import hold, replay, standing
 from sidesway.tasks.engines.pushover import Pushover
@@ -70,12 +70,13 @@ class _Analyses(ABC):
         """OpenSees with the model under gravity that no longer grows with time."""
 
     def periods(self) -> Floats:
-        return self.known_periods
+        return self.known[0]
 
     @cached_property
-    def known_periods(self) -> Floats:
+    def known(self) -> tuple[Floats, int]:
+        """The periods, and the band of the equations."""
         with self._standing() as (ops, _, layout):
-            return find_modes(ops, layout).lateral_periods()
+            return find_modes(ops, layout).lateral_periods(), band_of(ops, layout)
 
     def respond(
         self, record: Record, scale: float, *, dt: float | None = None, collapse_drift: float = 0.1
@@ -88,14 +89,14 @@ class _Analyses(ABC):
         return watch.history(ground_motion(record, dt)[0], response.demands.story_drifts.shape)
 
     def sketch(self) -> Sketch:
-        period = float(self.known_periods[0])
+        period = float(self.periods()[0])
         with self._standing() as built:
             return sketch(*built, period)
 
     def _run(
         self, record: Record, scale: float, dt: float | None, limit: float, *, watched: bool
     ) -> tuple[Response, Watch | None]:
-        period = float(self.known_periods[0])
+        periods, band = self.known
         with self._standing() as (ops, commands, layout):
             watch = Watch(ops, [place.probe for place in places(commands)]) if watched else None
             response = run_history(
@@ -105,11 +106,11 @@ class _Analyses(ABC):
                 layout.gravity,
                 record,
                 scale,
-                period=period,
+                period=float(periods[0]),
                 dt=dt,
                 collapse_drift=limit,
                 directions=layout.directions(record),
-                system=choose_system(ops, commands),
+                system=choose_system(band, commands),
                 constraints=layout.constraints,
                 watch=watch,
                 fibers=any(command.name in ("patch", "layer", "fiber") for command in commands),
@@ -122,11 +123,11 @@ class _Analyses(ABC):
         return response, watch
 
     def pushover(self) -> Pushover:
-        periods = self.periods()
+        periods, band = self.known
         with self._standing() as (ops, commands, layout):
             mode, weight = floor_mode(ops, commands, layout, periods[0])
         with self._standing() as (ops, commands, layout):
-            return push(ops, commands, layout, mode, weight, periods)
+            return push(ops, commands, layout, mode, weight, periods, choose_system(band))
 
 
 class OwnEngine(_Analyses):

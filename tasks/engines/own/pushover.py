@@ -14,7 +14,6 @@ from sidesway.tasks.engines.own.floors import floor_masses
 from sidesway.tasks.engines.own.geometry import free_masses
 from sidesway.tasks.engines.own.recording import Layout
 from sidesway.tasks.engines.own.running.player import solve_eigen
-from sidesway.tasks.engines.own.solver import choose_system
 from sidesway.tasks.engines.pushover import FirstMode, Pushover, trace
 from sidesway.tasks.errors import InputError
 
@@ -54,6 +53,7 @@ def push(
     mode: FirstMode,
     weight: float,
     periods: Floats,
+    system: str,
 ) -> Pushover:
     (base, *floors), direction = layout.floor_nodes, layout.direction
     ops.timeSeries("Linear", _TAG)
@@ -63,7 +63,7 @@ def push(
         ops.load(node, *(load if freedom == direction else 0.0 for freedom in freedoms))
     ops.constraints(*layout.constraints)
     ops.numberer("RCM")
-    ops.system(choose_system(ops))
+    ops.system(system)
     control = _leader(commands, floors[-1], direction)
 
     def attempt(size: float) -> int:
