@@ -68,7 +68,8 @@ async def _read(path: str) -> bytes | None:
 
 async def _write(path: str, data: memoryview) -> None:
     scratch = f"{path}.{uuid.uuid4().hex}.partial"
-    os.makedirs(os.path.dirname(path), exist_ok=True)
+    if not os.path.isdir(folder := os.path.dirname(path)):
+        os.makedirs(folder, exist_ok=True)
     try:
         with open(scratch, "wb") as file:
             file.write(data)
