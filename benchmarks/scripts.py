@@ -199,6 +199,8 @@ def command(cache, *arguments):
     start, memory = time.monotonic(), 0
     words = [sys.executable, "-m", "sidesway.cli.main", *map(str, arguments), "--json"]
     environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    # As after an ordinary install, Python's bytecode is kept.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     with psutil.Popen(words, env=environment, stdout=subprocess.PIPE) as process:
         while process.poll() is None:
             time.sleep(0.2)
