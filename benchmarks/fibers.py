@@ -14,7 +14,7 @@ from unittest.mock import patch
 import buildings
 import fiber_buildings
 import numpy as np
-from scripts import ALGORITHMS, RECORDS, SOLVERS, command, engines, opensees_pace, strongest
+from scripts import ALGORITHMS, RECORDS, SOLVERS, command, engines, ida, opensees_pace, strongest
 from threadpoolctl import threadpool_limits
 
 import sidesway
@@ -122,12 +122,12 @@ def study():
         seconds, _, printed = command(
             folder / "second", "run", folder / "study.toml", "--workers", 2
         )
-        cube = sidesway.open(printed["store"])["ida"]
-        analyses, steps = int((cube["outcome"] > 0).sum()), int(cube["steps"].sum())
+        analyses = int((sidesway.open(printed["store"])["ida"]["outcome"] > 0).sum())
     fast, opensees = engines(MODELS["steel frame"])
+    steps = np.mean([response.steps for runs, _ in ida(fast, RECORDS)[0] for *_, response in runs])
     # Whole records, whose quiet parts are quick in OpenSees too.
     pace, way = best_pace(opensees, requests(fast, RECORDS[:3])[1:])
-    slow = steps * pace / 2
+    slow = analyses * steps * pace / 2
     print(f"first result on a new model, compiling included: {first:.1f} s")
     print(f"{analyses:,} analyses: {seconds:.0f} s on two workers")
     print(f"OpenSeesPy ({way}) on two cores: {slow:,.0f} s, or {slow / seconds:.0f} times as long")
