@@ -14,8 +14,9 @@ from unittest.mock import patch
 import buildings
 import fiber_buildings
 import numpy as np
-from scripts import ALGORITHMS, RECORDS, SOLVERS, command, engines, ida, opensees_pace, strongest
+from scripts import ALGORITHMS, RECORDS, SOLVERS, engines, ida, opensees_pace, strongest
 from threadpoolctl import threadpool_limits
+from whole_study import analyses_in, command, first_result, opensees_seconds
 
 import sidesway
 from sidesway.tasks.engines import rest
@@ -117,17 +118,16 @@ def study():
         (folder / "model.py").write_text(f"{script}fiber_buildings.steel_frame(ops, 3, 2)\n")
         tables = '[study]\nframe = "model.py"\nrecords = ["farfield"]\n[sampling]\nsamples = 0\n'
         (folder / "study.toml").write_text(tables)
-        analyze = "analyze", folder / "model.py", "--record", "farfield:1a", "--sa", 1
-        first = command(folder / "first", *analyze)[0]
+        first = first_result(folder)
         seconds, _, printed = command(
             folder / "second", "run", folder / "study.toml", "--workers", 2
         )
-        analyses = int((sidesway.open(printed["store"])["ida"]["outcome"] > 0).sum())
+        analyses = analyses_in(printed["store"])
     fast, opensees = engines(MODELS["steel frame"])
-    steps = np.mean([response.steps for runs, _ in ida(fast, RECORDS)[0] for *_, response in runs])
+    curves = ida(fast, RECORDS)[0]
     # Whole records, whose quiet parts are quick in OpenSees too.
     pace, way = best_pace(opensees, requests(fast, RECORDS[:3])[1:])
-    slow = analyses * steps * pace / 2
+    slow = opensees_seconds(analyses, curves, pace)
     print(f"first result on a new model, compiling included: {first:.1f} s")
     print(f"{analyses:,} analyses: {seconds:.0f} s on two workers")
     print(f"OpenSeesPy ({way}) on two cores: {slow:,.0f} s, or {slow / seconds:.0f} times as long")

@@ -4,10 +4,7 @@ Usage: python benchmarks/scripts.py speed|agreement|height|study. Run it on an i
 """
 
 import argparse
-import json
 import os
-import subprocess
-import sys
 import tempfile
 import time
 from dataclasses import replace
@@ -17,8 +14,8 @@ from unittest.mock import patch
 
 import buildings
 import numpy as np
-import psutil
 from threadpoolctl import threadpool_limits
+from whole_study import analyses_in, command, first_result, opensees_seconds
 
 import sidesway
 from sidesway.tasks.engines import rest
@@ -171,20 +168,17 @@ def study():
         (folder / "model.py").write_text(script)
         tables = '[study]\nframe = "model.py"\nrecords = ["farfield"]\n'
         (folder / "study.toml").write_text(f"{tables}[sampling]\nsamples = 8\nhinge_factors = true")
-        analyze = "analyze", folder / "model.py", "--record", "farfield:1a", "--sa", 1
-        first = command(folder / "first", *analyze)[0]
+        first = first_result(folder)
         run = partial(command, folder / "second", "run", folder / "study.toml", "--workers", 2)
         studies = {
             state: run("--store", folder / f"{number}.zarr")
             for number, state in enumerate(["with the engine to compile", "with it compiled"])
         }
-        outcomes = sidesway.open(folder / "0.zarr")["ida"]["outcome"]
-        analyses = int((outcomes > 0).sum())
+        analyses = analyses_in(folder / "0.zarr")
     fast, opensees = engines(buildings.joint_frame)
     curves = ida(fast, RECORDS)[0]
-    steps = np.mean([response.steps for runs, _ in curves for *_, response in runs])
     pace, way = best_pace(opensees, curves, 3)
-    slow = analyses * steps * pace / 2
+    slow = opensees_seconds(analyses, curves, pace)
     print(f"first result on a new model, compiling included: {first:.1f} s")
     print(f"{analyses:,} analyses in OpenSeesPy ({way}), on two cores: {slow:,.0f} s")
     for state, (seconds, memory, _) in studies.items():
@@ -192,26 +186,6 @@ def study():
             f"  {state}: {seconds:.0f} s, or {slow / seconds:.0f} times as fast, on two workers of "
             f"{memory / 1e6:.0f} MB at most"
         )
-
-
-def command(cache, *arguments):
-    """Its wall time, the peak memory of any process that it starts, and its JSON."""
-    start, memory = time.monotonic(), 0
-    words = [sys.executable, "-m", "sidesway.cli.main", *map(str, arguments), "--json"]
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
-    # As after an ordinary install, Python's bytecode is kept.
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
-    with psutil.Popen(words, env=environment, stdout=subprocess.PIPE) as process:
-        while process.poll() is None:
-            time.sleep(0.2)
-            try:
-                sizes = [child.memory_info().rss for child in process.children(recursive=True)]
-            except psutil.Error:
-                continue
-            memory = max(memory, *sizes, 0)
-        if process.returncode:
-            sys.exit(f"sidesway {arguments[0]} failed.")
-        return time.monotonic() - start, memory, json.load(process.stdout)
 
 
 if __name__ == "__main__":

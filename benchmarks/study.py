@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+from whole_study import environment
 
 import sidesway
 from sidesway.cluster.connect import connect
@@ -80,16 +81,14 @@ def on_cluster(plan, store, workers):
 
 
 def startup(folder):
-    # As after an ordinary install, Python's bytecode is kept.
-    caches = {"NUMBA_CACHE_DIR": "compiled", "PYTHONPYCACHEPREFIX": "bytecode"}
-    environment = os.environ | {name: str(folder / part) for name, part in caches.items()}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    caches = {"NUMBA_CACHE_DIR": folder / "compiled", "PYTHONPYCACHEPREFIX": folder / "bytecode"}
+    variables = environment(**caches)
 
     def seconds(python, arguments):
         """On the clock, and of the processor."""
         command = [python, *SIDESWAY[1:], *arguments]
         start, before = time.perf_counter(), sum(os.times()[2:4])
-        subprocess.run(command, env=environment, cwd=folder, check=True, capture_output=True)
+        subprocess.run(command, env=variables, cwd=folder, check=True, capture_output=True)
         return time.perf_counter() - start, sum(os.times()[2:4]) - before
 
     def show(title, arguments, repeats, names=tuple(PYTHONS)):
