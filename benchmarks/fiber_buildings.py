@@ -70,10 +70,10 @@ def _frame(b, stories, bays, mass, rules):
     return nodes
 
 
-def steel_frame(ops, stories=4, bays=3):
+def steel_frame(ops, stories=4, bays=3, strength=50.0):
     """Force-based members of Steel02, with no two fibers at one height to merge."""
     b = FiberBuilder(ops, 2)
-    steel = b.material("Steel02", 50.0, 29000.0, 0.003, 20.0, 0.925, 0.15)
+    steel = b.material("Steel02", strength, 29000.0, 0.003, 20.0, 0.925, 0.15)
     return _frame(
         b,
         stories,

@@ -109,28 +109,33 @@ def agreement():
 
 
 def study():
-    """The steel frame under the 44 records, from command to report, with nothing compiled yet."""
+    """The steel frame under the 44 records, from command to report, with nothing compiled yet.
+
+    Compiling and the audit take half of the mean model's study, and little of one with samples.
+    """
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+        folder, studies = Path(name), {}
         for module in map(Path, (buildings.__file__, fiber_buildings.__file__)):
             (folder / module.name).write_text(module.read_text())
-        script = "import fiber_buildings, openseespy.opensees as ops\n"
-        (folder / "model.py").write_text(f"{script}fiber_buildings.steel_frame(ops, 3, 2)\n")
-        tables = '[study]\nframe = "model.py"\nrecords = ["farfield"]\n[sampling]\nsamples = 0\n'
-        (folder / "study.toml").write_text(tables)
+        script = "import fiber_buildings, openseespy.opensees as ops\nFy = 50.0\n"
+        (folder / "model.py").write_text(f"{script}fiber_buildings.steel_frame(ops, 3, 2, Fy)\n")
         first = first_result(folder)
-        seconds, _, printed = command(
-            folder / "second", "run", folder / "study.toml", "--workers", 2
-        )
-        analyses = analyses_in(printed["store"])
+        tables = '[study]\nframe = "model.py"\nrecords = ["farfield"]\n[sampling]\n'
+        varied = '[sampling.variables]\nFy = { distribution = "lognormal", mean = 50, std = 4 }\n'
+        for samples in (0, 8):
+            path = folder / f"of{samples}.toml"
+            path.write_text(f"{tables}samples = {samples}\n{varied if samples else ''}")
+            seconds, _, printed = command(folder / f"cache{samples}", "run", path, "--workers", 2)
+            studies[samples] = seconds, analyses_in(printed["store"])
     fast, opensees = engines(MODELS["steel frame"])
     curves = ida(fast, RECORDS)[0]
     # Whole records, whose quiet parts are quick in OpenSees too.
     pace, way = best_pace(opensees, requests(fast, RECORDS[:3])[1:])
-    slow = opensees_seconds(analyses, curves, pace)
     print(f"first result on a new model, compiling included: {first:.1f} s")
-    print(f"{analyses:,} analyses: {seconds:.0f} s on two workers")
-    print(f"OpenSeesPy ({way}) on two cores: {slow:,.0f} s, or {slow / seconds:.0f} times as long")
+    for samples, (seconds, analyses) in studies.items():
+        slow = opensees_seconds(analyses, curves, pace)
+        print(f"{samples} samples, {analyses:,} analyses: {seconds:.0f} s on two workers")
+        print(f"  OpenSeesPy ({way}) on two cores: {slow:,.0f} s, or {slow / seconds:.0f} times")
 
 
 if __name__ == "__main__":
