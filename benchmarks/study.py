@@ -10,13 +10,12 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import psutil
-from whole_study import environment
+from whole_study import SIDESWAY, environment, peaks
 
 import sidesway
 from sidesway.cluster.connect import connect
@@ -30,7 +29,6 @@ SCRIPT = Path(__file__).resolve().parents[1] / "examples/scripts/frame.tcl"
 PYTHONS = {"this": sys.executable}
 if "SIDESWAY_BASELINE" in os.environ:
     PYTHONS["baseline"] = os.environ["SIDESWAY_BASELINE"]
-SIDESWAY = [sys.executable, "-m", "sidesway.cli.main"]
 
 
 def overhead(folder):
@@ -132,25 +130,13 @@ def memory(folder):
     print("whole command, three records, two workers")
     for samples in (20, 200):
         arguments = ["run", study, "--samples", str(samples), "--workers", "2"]
-        start, (coordinator, worker) = time.perf_counter(), peaks([*SIDESWAY, *arguments])
+        start, quiet = time.perf_counter(), subprocess.DEVNULL
+        process = psutil.Popen([*SIDESWAY, *arguments], stdout=quiet, stderr=quiet)
+        coordinator, worker = peaks(process)
         print(
             f"  {samples:3} samples  {time.perf_counter() - start:5.1f} s; peak memory "
             f"{coordinator / 1e6:.0f} MB in the coordinator, {worker / 1e6:.0f} MB in a worker"
         )
-
-
-def peaks(command):
-    """Peak resident bytes of the command's own process, and of its largest child."""
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    own = child = 0
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            own = max(own, process.memory_info().rss)
-            child = max([child, *(worker.memory_info().rss for worker in process.children())])
-        time.sleep(0.1)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return own, child
 
 
 if __name__ == "__main__":

@@ -5,11 +5,14 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import numpy as np
 import psutil
 
 import sidesway
+
+SIDESWAY = [sys.executable, "-m", "sidesway.cli.main"]
 
 
 def environment(**caches):
@@ -19,21 +22,26 @@ def environment(**caches):
     return variables
 
 
+def peaks(process):
+    """Waits for it. Peak resident bytes of the process, and of the largest that it starts."""
+    own = child = 0
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            own = max(own, process.memory_info().rss)
+            sizes = [each.memory_info().rss for each in process.children(recursive=True)]
+            child = max([child, *sizes])
+        time.sleep(0.1)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, process.args)
+    return own, child
+
+
 def command(cache, *arguments):
     """Its wall time, the peak memory of any process that it starts, and its JSON."""
-    start, memory = time.monotonic(), 0
-    words = [sys.executable, "-m", "sidesway.cli.main", *map(str, arguments), "--json"]
+    start, words = time.monotonic(), [*SIDESWAY, *map(str, arguments), "--json"]
     variables = environment(NUMBA_CACHE_DIR=cache)
     with psutil.Popen(words, env=variables, stdout=subprocess.PIPE) as process:
-        while process.poll() is None:
-            time.sleep(0.2)
-            try:
-                sizes = [child.memory_info().rss for child in process.children(recursive=True)]
-            except psutil.Error:
-                continue
-            memory = max(memory, *sizes, 0)
-        if process.returncode:
-            sys.exit(f"sidesway {arguments[0]} failed.")
+        _, memory = peaks(process)
         return time.monotonic() - start, memory, json.load(process.stdout)
 
 
