@@ -111,7 +111,7 @@ def agreement():
 def study():
     """The steel frame under the 44 records, from command to report, with nothing compiled yet.
 
-    Compiling and the audit take half of the mean model's study, and little of one with samples.
+    What comes before and after the curves is half of the mean model's study, so samples gain more.
     """
     with tempfile.TemporaryDirectory() as name:
         folder, studies = Path(name), {}
