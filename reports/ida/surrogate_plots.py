@@ -131,7 +131,7 @@ def _draw_errors(tested: xr.Dataset, figure: Figure) -> None:
         own = errors.isel(target=row, model=column).dropna("sample")
         model, reach = own["model"].item(), float(abs(errors[row]).fillna(0).max()) or 1.0
         bins = 2 * int(np.clip(np.sqrt(errors.sizes["sample"]), 4, 15)) + 1
-        axes.hist(own, bins, (-reach, reach), histtype="stepfilled", color=_COLORS[model])
+        axes.hist(own, bins, range=(-reach, reach), histtype="stepfilled", color=_COLORS[model])
         if own.size:
             moments = f"μ {float(own.mean()):.2g}\nσ {float(own.std()):.2g}".replace("-", "−")
             axes.text(0.03, 0.97, moments, transform=axes.transAxes, va="top", size=7)
