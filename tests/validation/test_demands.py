@@ -57,6 +57,15 @@ def test_both_engines_give_the_same_demands(reference, frame):
         assert mine == pytest.approx(expected, 0.01, 2e-5)
 
 
+def test_a_run_that_ends_with_its_record_lacks_only_the_residuals(reference):
+    engine = OpenSeesEngine(build_model(read_frame(reference / "frame-steel.toml")))
+    record = strong_part(stop=560)
+    whole, cut = (engine.respond(record, 1.5, rests=rests).demands for rests in (True, False))
+    assert np.isfinite(whole.residual_drifts).all() and np.isnan(cut.residual_drifts).all()
+    for name in ("story_drifts", "floor_accelerations", "floor_velocities"):
+        assert np.array_equal(getattr(whole, name), getattr(cut, name))
+
+
 def test_the_base_moves_as_the_ground():
     (record,) = read("farfield:1a")
     demands = FastEngine(build_model(read_frame("steel4"))).respond(record, 0.5).demands

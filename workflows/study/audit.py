@@ -20,6 +20,7 @@ from sidesway.tasks.errors import InputError
 from sidesway.tasks.ida.settings import IdaSettings
 from sidesway.tasks.motions.dataset import from_dataset
 from sidesway.tasks.motions.record import Record
+from sidesway.workflows.study.isolated import Isolated
 from sidesway.workflows.study.scripts.engine_choice import not_checked
 from sidesway.workflows.study.stored import stored_structure
 from sidesway.workflows.study.structure import Structure, require_opensees
@@ -46,7 +47,9 @@ class _Analysis:
     def replay(self, records: dict[str, Record]) -> Replay:
         record = records[self.stored.record]
         try:
-            response = self.structure.engine(self.parameters).respond(
+            engine = self.structure.engine(self.parameters)
+            assert isinstance(engine, Isolated)
+            response = replace(engine, rests=False).respond(
                 record, self.scale, dt=self.time_step, collapse_drift=self.stop_drift
             )
         except ChildError as error:

@@ -18,10 +18,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Isolated:
-    """An engine that is made afresh in a child process for each thing it is asked."""
+    """An engine that is made afresh in a child process for each thing it is asked.
+
+    Unless it `rests`, a run ends with its record, and has no residual drifts.
+    """
 
     make: Callable[[], Engine]
     timeout: float
+    rests: bool = True
     _known: dict[str, Any] = field(default_factory=dict, compare=False)
 
     def periods(self) -> Floats:
@@ -32,7 +36,9 @@ class Isolated:
     def respond(
         self, record: Record, scale: float, *, dt: float | None = None, collapse_drift: float = 0.1
     ) -> Response:
-        return self._ask("respond", record, scale, dt=dt, collapse_drift=collapse_drift)
+        return self._ask(
+            "respond", record, scale, dt=dt, collapse_drift=collapse_drift, rests=self.rests
+        )
 
     def follow(self, record: Record, scale: float, dt: float | None, limit: float) -> History:
         return self._ask("follow", record, scale, dt, limit)

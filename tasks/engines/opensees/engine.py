@@ -33,9 +33,15 @@ class OpenSeesEngine:
         return self.known_periods
 
     def respond(
-        self, record: Record, scale: float, *, dt: float | None = None, collapse_drift: float = 0.1
+        self,
+        record: Record,
+        scale: float,
+        *,
+        dt: float | None = None,
+        collapse_drift: float = 0.1,
+        rests: bool = True,
     ) -> Response:
-        return self._run(self._damped().floors, record, scale, dt, collapse_drift)
+        return self._run(self._damped().floors, record, scale, dt, collapse_drift, rests=rests)
 
     def follow(self, record: Record, scale: float, dt: float | None, limit: float) -> History:
         nodes, dt = self._damped(), ground_motion(record, dt)[0]
@@ -57,6 +63,8 @@ class OpenSeesEngine:
         dt: float | None,
         limit: float,
         watch: Watch | None = None,
+        *,
+        rests: bool = False,
     ) -> Response:
         model = self._model
         return run_history(
@@ -72,6 +80,7 @@ class OpenSeesEngine:
             system=self._system,
             constraints=[self._constraints],
             watch=watch,
+            rests=rests,
         )
 
     def pushover(self) -> Pushover:

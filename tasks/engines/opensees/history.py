@@ -39,11 +39,13 @@ def run_history(
     constraints: Sequence[str | float] = ("Transformation",),
     watch: Callable[[Floats], None] | None = None,
     fibers: bool = False,
+    rests: bool = True,
 ) -> Response:
     """Run the record from the model's present state, with time counted from zero.
 
     `floor_nodes` start at the base, and `heights` are those of the stories between them. `watch`
-    is given the signed drifts, a row a component, after each of the record's steps.
+    is given the signed drifts, a row a component, after each of the record's steps. Unless it
+    `rests`, the run ends with the record, and has no residual drifts.
     """
     dt, grounds = components(record, dt)
     after = tail(period, dt)
@@ -76,7 +78,7 @@ def run_history(
         if peak > collapse_drift:
             outcome = Outcome.COLLAPSE
     residual = np.full((len(directions), len(heights)), math.nan)
-    if outcome == Outcome.STABLE:
+    if rests and outcome == Outcome.STABLE:
         residual[:] = _rest(ladder, floors, after, collapse_drift)
     shaking = scale * gravity * grounds.T[1 : steps + 1, :, None]
     velocity = dt * (shaking.cumsum(axis=0) - shaking / 2)
@@ -126,6 +128,8 @@ class _Floors:
 
 def _rest(ladder: Ladder, floors: _Floors, steps: Tail, limit: float) -> Floats | float:
     seen: list[float] = []
+    # These steps are long, so one that fails gets through sooner in parts than by slow iterations.
+    ladder.spare()
     for _ in steps.weights:
         if not ladder.step(steps.dt) or floors.largest_drift(motion := floors.read()) > limit:
             return math.nan

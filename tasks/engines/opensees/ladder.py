@@ -55,8 +55,12 @@ class Ladder:
         rungs = self._rungs[1 : -1 if self._sparing and depth < _DEEPEST else None]
         if self._converges(size) or self._climb(size, rungs):
             return True
-        self._sparing = self._fibers
+        self._sparing |= self._fibers
         return depth < _DEEPEST and all(self.step(size / _PARTS, depth + 1) for _ in range(_PARTS))
+
+    def spare(self) -> None:
+        """From now on, keep the last rung for the shortest steps."""
+        self._sparing = True
 
     def _climb(self, size: float, rungs: list[_Rung]) -> bool:
         try:

@@ -79,9 +79,15 @@ class _Analyses(ABC):
             return find_modes(ops, layout).lateral_periods(), band_of(ops, layout)
 
     def respond(
-        self, record: Record, scale: float, *, dt: float | None = None, collapse_drift: float = 0.1
+        self,
+        record: Record,
+        scale: float,
+        *,
+        dt: float | None = None,
+        collapse_drift: float = 0.1,
+        rests: bool = True,
     ) -> Response:
-        return self._run(record, scale, dt, collapse_drift, watched=False)[0]
+        return self._run(record, scale, dt, collapse_drift, rests=rests)[0]
 
     def follow(self, record: Record, scale: float, dt: float | None, limit: float) -> History:
         response, watch = self._run(record, scale, dt, limit, watched=True)
@@ -94,7 +100,14 @@ class _Analyses(ABC):
             return sketch(*built, period)
 
     def _run(
-        self, record: Record, scale: float, dt: float | None, limit: float, *, watched: bool
+        self,
+        record: Record,
+        scale: float,
+        dt: float | None,
+        limit: float,
+        *,
+        watched: bool = False,
+        rests: bool = False,
     ) -> tuple[Response, Watch | None]:
         periods, band = self.known
         with self._standing() as (ops, commands, layout):
@@ -114,6 +127,7 @@ class _Analyses(ABC):
                 constraints=layout.constraints,
                 watch=watch,
                 fibers=any(command.name in ("patch", "layer", "fiber") for command in commands),
+                rests=rests,
             )
         if response.outcome == Outcome.LOST and response.steps == 0:
             raise InputError(

@@ -1,3 +1,4 @@
+from collections import Counter
 from unittest.mock import Mock
 
 import numpy as np
@@ -78,3 +79,11 @@ def test_the_slow_rung_waits_for_the_shortest_steps_once_it_has_failed_on_fibers
     assert sizes.count(1.0) == 5 + tries
     longest = 0.0
     assert not ladder.step(1.0) and sizes.count(1 / 64) == 5
+
+
+def test_a_sparing_ladder_tries_the_slow_rung_on_the_shortest_steps_alone():
+    sizes = []
+    ladder = Ladder(Mock(testIter=lambda: 1), lambda size: sizes.append(size) or 1, 1e-6)
+    ladder.spare()
+    assert not ladder.step(1.0)
+    assert Counter(sizes) == {1.0: 4, 1 / 4: 4, 1 / 16: 4, 1 / 64: 5}

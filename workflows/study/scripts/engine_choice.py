@@ -94,7 +94,7 @@ def _self_check(survey: Survey, lacking: Command | None, timeout: float, both_wa
         commands, but = list(map(standing_in, commands)), f", but for {lacking.arguments[0]}"
         engine = compiled(Recording(commands, recording.layout, recording.displacements))
         warn(not_checked(lacking.arguments[0]))
-    reference = Isolated(partial(replayed, commands, recording.layout), timeout)
+    reference = Isolated(partial(replayed, commands, recording.layout), timeout, rests=False)
     try:
         drift, error = compare(engine, reference, survey.periods)
         if both_ways:
