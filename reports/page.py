@@ -126,6 +126,6 @@ def write_page(page: Page, path: Path) -> Path:
 
 
 def _is_numeric_column(column: int, table: Table) -> bool:
-    """Whether to align a column to the right: all of its cells begin as numbers do."""
-    cells = (number(row[column]) for row in table.rows)
-    return all(not cell or cell[0] in "0123456789+−-–∞<>≥≤" for cell in cells)
+    """Whether to align a column to the right, unbroken: it has only numbers, and no lists."""
+    cells = filter(None, (number(row[column]) for row in table.rows))
+    return all(cell[0] in "0123456789+−-–∞<>≥≤" and ", " not in cell for cell in cells)

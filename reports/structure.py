@@ -37,9 +37,8 @@ def script_section(store: Store) -> Section:
     """What was found of a script's model, and which of its springs got which factors."""
     found = store.attributes.get("extras", {}).get("found", {})
     blocks: list[Block] = []
-    if lines := [line.split(": ", 1) for line in found.get("lines", [])]:
-        rows = [[*line, ""][:2] for line in lines]
-        blocks.append(Table("Read from the script, and checked.", ["What", "Found"], rows))
+    if rows := [[line] for line in found.get("lines", [])]:
+        blocks.append(Table("Read from the script, and checked.", ["Found"], rows))
     if blocks and (sketch := sketch_in(store)):
         blocks.append(model_plot(sketch, float(store.read("records")["period"])))
     if hinges := found.get("hinges"):

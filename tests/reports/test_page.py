@@ -45,6 +45,12 @@ def test_a_place_that_cannot_be_written_is_an_input_error(tmp_path):
     assert (tmp_path / "file").read_text() == "kept"
 
 
+def test_a_list_of_tags_may_wrap_and_a_number_may_not(tmp_path):
+    table = Table("Springs", ["Count", "Elements"], [[1200, "40501/2, 40501/4"]])
+    path = write_page(Page("Title", [], [Section("Tags", [table])]), tmp_path / "r.html")
+    assert '<td class="number">1,200</td><td>40501/2, 40501/4</td>' in path.read_text("utf-8")
+
+
 def test_numbers():
     cells = [1.5, -0.04216, 123.4, 999.9, np.int64(12364), 2.5e-5, np.nan, None, True, 0.0, "a-b"]
     expected = [
