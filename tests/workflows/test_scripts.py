@@ -121,8 +121,9 @@ def test_stripes(folder, write_study, two_workers):
     )
 
 
-def test_reliability(command, folder, two_workers):
+def test_reliability(command, folder, two_workers, monkeypatch):
     """With the model fixed, the drift passes its own value at 0.1 g when Sa passes 0.1 g."""
+    monkeypatch.chdir(folder)
     record = sidesway.read_records(folder / "a.txt", units="g")[0]
     limit = sidesway.analyze(folder / "frame.tcl", record, sa=0.1).max_drift
     (folder / "problem.toml").write_text(
