@@ -71,8 +71,8 @@ def _doubts(ida: xr.Dataset, group: xr.Dataset) -> Iterator[str]:
             "fragility, but no rate, margin or loss. The store's instability.small_drift has them."
         )
     for cause, what in (
-        (Cause.CENSORED, "never became unstable, and count as lower bounds. Raise max_sa in [ida]"),
-        (Cause.LOST, "ended in a lost solution, and may be too low"),
+        (Cause.CENSORED, "never became unstable, and gave a lower bound. Raise max_sa in [ida]"),
+        (Cause.LOST, "ended in a lost solution, so instability may be put too low"),
     ):
         if more := int(((group["cause"] == cause) & (ida["collapse_cause"] != cause)).sum()):
-            yield f"For sidesway instability, {more:,} curves that met the slope rule {what}."
+            yield f"Of the curves that met the slope rule and went on, {more:,} {what}."
