@@ -38,7 +38,6 @@ def run_history(
     system: str = "BandGeneral",
     constraints: Sequence[str | float] = ("Transformation",),
     watch: Callable[[Floats], None] | None = None,
-    fibers: bool = False,
     rests: bool = True,
 ) -> Response:
     """Run the record from the model's present state, with time counted from zero.
@@ -62,7 +61,7 @@ def run_history(
     ops.numberer("RCM")
     ops.system(system)
     ops.integrator("Newmark", 0.5, 0.25)
-    ladder = Ladder(ops, lambda size: ops.analyze(1, size), TOLERANCE * min(heights), fibers=fibers)
+    ladder = Ladder(ops, lambda size: ops.analyze(1, size), TOLERANCE * min(heights))
     ops.analysis("Transient")
 
     floors, seen = _Floors(ops, floor_nodes, heights, directions), array("d")

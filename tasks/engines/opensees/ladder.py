@@ -34,19 +34,12 @@ class Ladder:
     its elastic stiffness. Newton's corrections are then so small that they pass the test, and the
     hinge locks. So once a step has stalled like that, the tangent is no longer tried first.
 
-    With `fibers`, the last rung takes many seconds to fail, where a shorter step soon gets through.
+    On a large model the last rung takes seconds to fail, where a shorter step soon gets through.
     So once it has failed, it is kept for the shortest steps.
     """
 
-    def __init__(
-        self,
-        ops: ModuleType,
-        attempt: Callable[[float], int],
-        tolerance: float,
-        *,
-        fibers: bool = False,
-    ) -> None:
-        self._fibers, self._sparing = fibers, False
+    def __init__(self, ops: ModuleType, attempt: Callable[[float], int], tolerance: float) -> None:
+        self._sparing = False
         self._ops, self._attempt, self._test = ops, attempt, Convergence(ops, tolerance)
         self._rungs: list[_Rung] = [FIRST_RUNG, *_RUNGS]
         self._use(*FIRST_RUNG)
@@ -55,7 +48,7 @@ class Ladder:
         rungs = self._rungs[1 : -1 if self._sparing and depth < _DEEPEST else None]
         if self._converges(size) or self._climb(size, rungs):
             return True
-        self._sparing |= self._fibers
+        self.spare()
         return depth < _DEEPEST and all(self.step(size / _PARTS, depth + 1) for _ in range(_PARTS))
 
     def spare(self) -> None:

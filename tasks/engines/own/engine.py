@@ -126,7 +126,6 @@ class _Analyses(ABC):
                 system=choose_system(band, commands),
                 constraints=layout.constraints,
                 watch=watch,
-                fibers=any(command.name in ("patch", "layer", "fiber") for command in commands),
                 rests=rests,
             )
         if response.outcome == Outcome.LOST and response.steps == 0:

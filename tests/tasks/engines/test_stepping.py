@@ -66,17 +66,16 @@ def test_tied_nodes_stay_together_after_a_failed_step():
     assert ops.nodeDisp(2, 1) < 0
 
 
-@pytest.mark.parametrize(("fibers", "tries"), [(False, 5), (True, 4)])
-def test_the_slow_rung_waits_for_the_shortest_steps_once_it_has_failed_on_fibers(fibers, tries):
+def test_the_slow_rung_waits_for_the_shortest_steps_once_it_has_failed():
     sizes, longest = [], 0.5
 
     def attempt(size):
         sizes.append(size)
         return size > longest
 
-    ladder = Ladder(Mock(testIter=lambda: 1), attempt, 1e-6, fibers=fibers)
+    ladder = Ladder(Mock(testIter=lambda: 1), attempt, 1e-6)
     assert ladder.step(1.0) and ladder.step(1.0)
-    assert sizes.count(1.0) == 5 + tries
+    assert sizes.count(1.0) == 5 + 4
     longest = 0.0
     assert not ladder.step(1.0) and sizes.count(1 / 64) == 5
 
