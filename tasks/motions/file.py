@@ -11,7 +11,7 @@ from sidesway.tasks.inputs.json_text import is_json, parse_json
 from sidesway.tasks.inputs.names import fold
 from sidesway.tasks.inputs.rows import Row, split_lines, split_rows
 from sidesway.tasks.inputs.survey import LARGE_BYTES, limits_only, survey
-from sidesway.tasks.inputs.table import NoTableError, check_cells, choose_sheet, sheet_start
+from sidesway.tasks.inputs.table import check_cells, choose_sheet, sheet_start
 from sidesway.tasks.inputs.text import decode, decode_start
 from sidesway.tasks.inputs.workbook import is_workbook
 from sidesway.tasks.motions.channel import Channel, NotRecordError, to_record
@@ -30,7 +30,7 @@ from sidesway.tasks.motions.formats import (
     smc,
     volume1,
 )
-from sidesway.tasks.motions.not_motions import doubt
+from sidesway.tasks.motions.not_motions import doubt, not_numbers
 from sidesway.tasks.motions.record import Record
 from sidesway.tasks.motions.size import check_json_size, check_size
 
@@ -101,10 +101,7 @@ def _event(text: str, source: str) -> list[Channel]:
 
 def _plain(rows: list[Row], source: str, among_others: bool) -> list[Channel]:
     if not plain.is_mostly_numbers(rows):
-        raise NoTableError(
-            f"{source}: not a record in any format that Sidesway reads. Save it as two columns, "
-            "time and acceleration."
-        )
+        raise not_numbers(rows, source)
     reason = doubt(rows, source)
     if reason and among_others:
         raise NotRecordError(f"{source}: {reason}. If it is acceleration, name the file itself.")

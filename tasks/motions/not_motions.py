@@ -3,11 +3,15 @@
 import re
 from pathlib import PurePath
 
+from sidesway.tasks.errors import InputError
+from sidesway.tasks.inputs.names import quote
 from sidesway.tasks.inputs.numbers import is_numeric
 from sidesway.tasks.inputs.rows import Row
+from sidesway.tasks.inputs.table import NoTableError
 from sidesway.tasks.motions.document import Document
 from sidesway.tasks.motions.formats import plain_header
 from sidesway.tasks.motions.formats.plain_columns import is_time
+from sidesway.tasks.motions.units import amounts_alone
 
 _STEPS = re.compile(r"\b(?:dts?|(?:time ?)?steps?|delta ?t|increments?|intervals?)\b")
 _SCALES = re.compile(r"\b(?:sfs?|scales?|scaling|(?:scale ?)?factors?)\b")
@@ -18,6 +22,7 @@ _INTEGRALS = re.compile(r"\b(?:g?vel|velocity|g?disp?l?|displacement|[vd]t2)\b")
 _ACCELERATION = re.compile(r"\b(?:g?acc[a-z]*|at2)\b")
 # A list has a row for each record, and a motion has hundreds of points.
 _SHORT = 100
+_LOOKED_AT = 2000
 
 
 def words(name: str) -> str:
@@ -59,6 +64,25 @@ def doubt(rows: list[Row], name: str) -> str | None:
     elif is_named and sum(len(row.cells) for row in rows[: _SHORT + 1]) <= _SHORT:
         return "by its name and length this is a list"
     return None
+
+
+def not_numbers(rows: list[Row], source: str) -> InputError:
+    """Why rows that are mostly text are refused. A folder passes over a `NoTableError` alone."""
+    seen = rows[:_LOOKED_AT]
+    found = [(row.line, each[0]) for row in seen if (each := amounts_alone(row.text[:200]))]
+    # A list of peaks has units too, but also names, few rows or no change of sign.
+    is_long = len(found) > max(_SHORT, 0.6 * len(seen))
+    if is_long and any(amount.startswith("-") for _, amount in found):
+        line, amount = found[0]
+        return InputError(
+            f"{source}, line {line}: the values have a unit beside them, as in {quote(amount)}. "
+            "Leave the numbers bare, and give the unit in the header or with --units."
+        )
+    if len(rows) < _SHORT and not any(map(_is_numbers, rows)):
+        cause = "not a record, since it has no rows of numbers"
+    else:
+        cause = "not a record in any format that Sidesway reads"
+    return NoTableError(f"{source}: {cause}. Save it as two columns, time and acceleration.")
 
 
 def _is_numbers(row: Row) -> bool:

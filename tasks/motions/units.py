@@ -5,6 +5,7 @@ import unicodedata
 
 from sidesway.tasks.errors import InputError
 from sidesway.tasks.inputs.names import quote
+from sidesway.tasks.inputs.numbers import NUMBER, plain
 
 _GRAVITY = 9.80665
 IN_G = {
@@ -32,6 +33,7 @@ _INTRODUCED = re.compile(r"(?:^|[(\[_/,:=]|\b(?:units?|of|in|are|is|acc[a-z.]*))
 # Unless they name it as one, a "g" that a period and a word follow is someone's initial.
 _NAMED = re.compile(r"\b(?:units?(?: (?:of|in|are|is))?|acc[a-z.]* in)[ :=]*$")
 _AMOUNT = re.compile(r"(?<![a-z0-9])[0-9.,]*[0-9](?:e[-+]?[0-9]+)? ?[*×x]? ?$")
+_WITH_UNIT = re.compile(rf"(?<![a-z0-9.]){NUMBER} ?{_UNIT.pattern}")
 _PEAK = re.compile(r"\b(?:pga|peak|max|rms)[^,;\n]*")
 
 
@@ -54,6 +56,14 @@ def find_units(text: str) -> set[str]:
             if not is_word and not _AMOUNT.search(before):
                 units.add(_key(found))
     return units
+
+
+def amounts_alone(line: str) -> list[str]:
+    """The accelerations with a unit, such as "-0.12 g", if the line has only times besides."""
+    line = _lower(plain(line))
+    if set(re.findall("[a-z]+", _WITH_UNIT.sub(" ", line))) - {"e", "s", "sec"}:
+        return []
+    return [found[0] for found in _WITH_UNIT.finditer(line)]
 
 
 def _is_unit_g(before: str, after: str) -> bool:

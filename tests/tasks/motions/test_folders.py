@@ -152,12 +152,18 @@ def test_what_is_no_motion_is_passed_over_by_name(folder):
         "values.txt": "0.31\n0.42\n0.28\n" * 15,
         "time.txt": "".join(f"{n / 100}\n" for n in range(150)),
         "GMR_sf_used.txt": "1.5\n2.1\n0.9\n",
+        "peaks.csv": "".join(f"RSN{n},{0.3 * np.sin(n):.2f} g\n" for n in range(150)),
         "input.json": '{"tolerance": 0.001, "list": [\n1,\n-2,\n3\n]}',
         "notes.doc": b"\xd0\xcf\x11\xe0" + bytes(100),
     }
     records, text = said(folder(ABC, others), dt=0.01, units="g")
     assert [r.name for r in records] == ABC and all(name in text for name in others)
     assert "scale factors in GMR_sf_used.txt are not applied" in text
+
+
+def test_a_motion_with_units_in_its_cells_is_not_passed_over(folder):
+    with pytest.raises(InputError, match=r"typed.txt, line 1: the values have a unit"):
+        read(folder(ABC, {"typed.txt": MOTION.replace("\n", " g\n")}), dt=0.01, units="g")
 
 
 def test_notes_and_scripts_that_name_a_record_give_no_step(folder):

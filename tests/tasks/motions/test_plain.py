@@ -133,6 +133,12 @@ REFUSED = {
     "step of 0.01 s, but": (lambda a: "dt = 0.01\n" + rows(TIME, a), G),
     "must be in seconds": (lambda a: "time a\n" + rows(1000 * TIME, a), G),
     "no motion": (lambda a: rows(TIME, 0 * a), G),
+    "no rows of numbers": (lambda a: "time (s),acceleration (g)\n", {}),
+    "line 1.*a unit beside": (lambda a: rows(a).replace("\n", "cm/s²\n"), STEP),
+    "line 2.*a unit beside": (
+        lambda a: "t,a\n" + rows(TIME, a, between=" s,", form=".4E").replace("\n", " g\n"),
+        {},
+    ),
     "a spectrum": (lambda a: "Period (s),Sa (g)\n" + rows(TIME, abs(a), between=","), {}),
     "header has 2 cells": (
         lambda a: "t,a\n" + rows(TIME, a, between=",", form=".4f").replace(".", ","),
