@@ -46,7 +46,7 @@ class OpenSeesEngine:
     def follow(self, record: Record, scale: float, dt: float | None, limit: float) -> History:
         nodes, dt = self._damped(), ground_motion(record, dt)[0]
         watch = Watch(self._ops, [nodes.probes[each.name] for each in frame_springs(self._model)])
-        self._run(nodes.floors, record, scale, dt, limit, watch)
+        self._run(nodes.floors, record, scale, dt, limit, watch, rests=False)
         return watch.history(dt, (1, len(self._model.masses)))
 
     def _damped(self) -> Nodes:
@@ -64,7 +64,7 @@ class OpenSeesEngine:
         limit: float,
         watch: Watch | None = None,
         *,
-        rests: bool = False,
+        rests: bool,
     ) -> Response:
         model = self._model
         return run_history(

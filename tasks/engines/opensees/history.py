@@ -38,7 +38,7 @@ def run_history(
     system: str = "BandGeneral",
     constraints: Sequence[str | float] = ("Transformation",),
     watch: Callable[[Floats], None] | None = None,
-    rests: bool = True,
+    rests: bool,
 ) -> Response:
     """Run the record from the model's present state, with time counted from zero.
 

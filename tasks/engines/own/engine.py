@@ -87,10 +87,10 @@ class _Analyses(ABC):
         collapse_drift: float = 0.1,
         rests: bool = True,
     ) -> Response:
-        return self._run(record, scale, dt, collapse_drift, rests=rests)[0]
+        return self._run(record, scale, dt, collapse_drift, watched=False, rests=rests)[0]
 
     def follow(self, record: Record, scale: float, dt: float | None, limit: float) -> History:
-        response, watch = self._run(record, scale, dt, limit, watched=True)
+        response, watch = self._run(record, scale, dt, limit, watched=True, rests=False)
         assert watch and response.demands
         return watch.history(ground_motion(record, dt)[0], response.demands.story_drifts.shape)
 
@@ -106,8 +106,8 @@ class _Analyses(ABC):
         dt: float | None,
         limit: float,
         *,
-        watched: bool = False,
-        rests: bool = False,
+        watched: bool,
+        rests: bool,
     ) -> tuple[Response, Watch | None]:
         periods, band = self.known
         with self._standing() as (ops, commands, layout):
