@@ -11,7 +11,7 @@ from sidesway.tasks.inputs.table import NoTableError
 from sidesway.tasks.motions.document import Document
 from sidesway.tasks.motions.formats import plain_header
 from sidesway.tasks.motions.formats.plain_columns import is_time
-from sidesway.tasks.motions.units import amounts_alone
+from sidesway.tasks.motions.units import first_amount
 
 _STEPS = re.compile(r"\b(?:dts?|(?:time ?)?steps?|delta ?t|increments?|intervals?)\b")
 _SCALES = re.compile(r"\b(?:sfs?|scales?|scaling|(?:scale ?)?factors?)\b")
@@ -69,7 +69,7 @@ def doubt(rows: list[Row], name: str) -> str | None:
 def not_numbers(rows: list[Row], source: str) -> InputError:
     """Why rows that are mostly text are refused. A folder passes over a `NoTableError` alone."""
     seen = rows[:_LOOKED_AT]
-    found = [(row.line, each[0]) for row in seen if (each := amounts_alone(row.text[:200]))]
+    found = [(row.line, amount) for row in seen if (amount := first_amount(row.text[:200]))]
     # A list of peaks has units too, but also names, few rows or no change of sign.
     is_long = len(found) > max(_SHORT, 0.6 * len(seen))
     if is_long and any(amount.startswith("-") for _, amount in found):

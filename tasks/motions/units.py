@@ -58,12 +58,13 @@ def find_units(text: str) -> set[str]:
     return units
 
 
-def amounts_alone(line: str) -> list[str]:
-    """The accelerations with a unit, such as "-0.12 g", if the line has only times besides."""
+def first_amount(line: str) -> str | None:
+    """The first value with a unit, such as "-0.12 g", in a line of only such values and times."""
     line = _lower(plain(line))
-    if set(re.findall("[a-z]+", _WITH_UNIT.sub(" ", line))) - {"e", "s", "sec"}:
-        return []
-    return [found[0] for found in _WITH_UNIT.finditer(line)]
+    if not (found := _WITH_UNIT.search(line)):
+        return None
+    words = set(re.findall("[a-z]+", _WITH_UNIT.sub(" ", line)))
+    return found[0] if words <= {"e", "s", "sec"} else None
 
 
 def _is_unit_g(before: str, after: str) -> bool:
